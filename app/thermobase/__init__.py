@@ -1,0 +1,1 @@
+"""Standard thermodynamic functions of pure substances."""

@@ -1,0 +1,1 @@
+"""Thermodynamics on plain numbers and arrays: no files, no SQL, no HTTP."""

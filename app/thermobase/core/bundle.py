@@ -1,0 +1,145 @@
+"""The evaluator: Cp, H and S of many substances at many temperatures, as matrix products.
+
+The limits of all the substances' steps cut the temperature axis into bands. Within a band each substance
+has one segment, so the values are the product of a matrix of coefficients with the powers of T.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from thermobase.core.constants import BAR, Array
+from thermobase.core.course import Course
+from thermobase.core.segment import Segment
+
+CP, H, S = range(3)
+
+_MATRIX_EXPONENTS = frozenset(map(float, range(-4, 7)))
+_CHUNK = 16_384  # temperatures at a time, so that their powers stay in the processor's cache
+_FEW_BREAKS = 12  # up to which comparing beats a binary search
+_CACHED_NUMBERS = 2**18
+
+
+class Bundle:
+    """Courses packed for evaluation. H is on each model's own zero; what no segment serves is NaN."""
+
+    def __init__(self, courses: Sequence[Course], pressure: float = BAR) -> None:
+        self.size = len(courses)
+        steps = [step for course in courses for step in course.steps]
+        exponents = {k for step in steps if step.segment for k in step.segment.exponents} & _MATRIX_EXPONENTS
+        self._lowest = int(min([0.0, *exponents]))
+        self._powers = int(max([0.0, *exponents])) + 2 - self._lowest
+        self._rest: dict[int, Segment] = {}  # Einstein terms and unusual exponents, by step
+        self._coefficients = self._pack(courses, pressure)
+
+        uptos = np.array([step.upto for step in steps])
+        self._breaks = np.unique(uptos)
+        self._starts = np.arange(self.size) * self._breaks.size
+        owners = np.repeat(self._starts, [len(course.steps) for course in courses])
+        self._keys = owners + self._breaks.searchsorted(uptos)
+        self._matrices: dict[tuple[int, tuple[int, ...]], tuple[Array, list[tuple[int, Segment]]]] = {}
+
+    @property
+    def nbytes(self) -> int:
+        """The most memory that the bundle's own arrays come to hold."""
+        cached = min(_CACHED_NUMBERS, 4 * self._breaks.size * self.size * 3 * (self._powers + 1))
+        return self._coefficients.nbytes + 8 * cached
+
+    def evaluate(self, T: Array, kinds: tuple[int, ...] = (CP, H, S)) -> Array:
+        """An array of kinds × courses × T, for positive finite T in any order."""
+        out = np.empty((len(kinds) * self.size, T.size))
+        if T.size == 1:
+            self._product(int(self._breaks.searchsorted(T)[0]), kinds, T, self._basis(T), out)
+        else:
+            for start in range(0, T.size, _CHUNK):
+                self._fill(T[start : start + _CHUNK], kinds, out[:, start : start + _CHUNK])
+        return out.reshape(len(kinds), self.size, T.size)
+
+    def _fill(self, T: Array, kinds: tuple[int, ...], out: Array) -> None:
+        bands = self._bands(T)
+        order = bands.argsort(kind="stable") if (bands[1:] < bands[:-1]).any() else None
+        target = out
+        if order is not None:
+            T, bands, target = T.take(order), bands.take(order), np.empty(out.shape)
+        basis = self._basis(T)
+        edges = [0, *(np.flatnonzero(bands[1:] != bands[:-1]) + 1).tolist(), T.size]
+        for a, b in pairwise(edges):
+            self._product(int(bands[a]), kinds, T[a:b], basis[:, a:b], target[:, a:b])
+        if order is not None:
+            inverse = np.empty_like(order)
+            inverse[order] = np.arange(T.size)
+            for source, destination in zip(target, out, strict=True):
+                source.take(inverse, out=destination, mode="clip")
+
+    def _bands(self, T: Array) -> NDArray[np.integer]:
+        if self._breaks.size > _FEW_BREAKS or T.size < 1000:
+            return self._breaks.searchsorted(T)
+        bands = np.zeros(T.size, np.uint8)
+        for limit in self._breaks[:-1]:
+            bands += (limit < T).view(np.uint8)
+        return bands
+
+    def _basis(self, T: Array) -> Array:
+        """Rows of the powers of T from the lowest up, then ln T."""
+        basis = np.empty((self._powers + 1, T.size))
+        one = -self._lowest
+        basis[one] = 1
+        for row in range(one + 1, self._powers):
+            np.multiply(basis[row - 1], T, out=basis[row])
+        for row in range(one - 1, -1, -1):
+            np.divide(basis[row + 1], T, out=basis[row])
+        np.log(T, out=basis[-1])
+        return basis
+
+    def _product(self, band: int, kinds: tuple[int, ...], T: Array, basis: Array, out: Array) -> None:
+        matrix, rest = self._matrices.get((band, kinds)) or self._matrix(band, kinds)
+        np.matmul(matrix, basis, out=out)
+        for course, segment in rest:
+            values = segment.evaluate(T)
+            for position, kind in enumerate(kinds):
+                out[position * self.size + course] += values[kind]
+
+    def _matrix(self, band: int, kinds: tuple[int, ...]) -> tuple[Array, list[tuple[int, Segment]]]:
+        steps = self._keys.searchsorted(self._starts + band)
+        matrix = np.concatenate([self._coefficients[kind].take(steps, axis=0) for kind in kinds])
+        rest = (
+            [(i, self._rest[s]) for i, s in enumerate(steps.tolist()) if s in self._rest]
+            if self._rest
+            else []
+        )
+        if (len(self._matrices) + 1) * matrix.size <= _CACHED_NUMBERS:
+            self._matrices[band, kinds] = matrix, rest
+        return matrix, rest
+
+    def _pack(self, courses: Sequence[Course], pressure: float) -> Array:
+        """Kinds × steps × basis rows: the coefficients of Cp, and those of its two integrals."""
+        one = -self._lowest
+        packed = np.zeros((3, sum(len(course.steps) for course in courses), self._powers + 1))
+        constants = np.full((packed.shape[1], 3), math.nan)
+        row = -1
+        for course in courses:
+            shifts = [course.model.entropy_shift(phase, pressure) for phase in course.model.phases]
+            for step in course.steps:
+                row += 1
+                if (segment := step.segment) is None:
+                    continue
+                constants[row] = 0.0, segment.h, segment.s + shifts[step.phase]
+                unusual = {}
+                for k, a in zip(segment.exponents, segment.coefficients, strict=True):
+                    if k in _MATRIX_EXPONENTS:
+                        packed[CP, row, one + int(k)] = a
+                    else:
+                        unusual[k] = a
+                if unusual or segment.einstein:
+                    self._rest[row] = Segment.of(
+                        segment.low, segment.high, unusual, einstein=segment.einstein
+                    )
+        for k in range(self._lowest, self._powers + self._lowest - 1):
+            a = packed[CP, :, one + k]
+            packed[H, :, -1 if k == -1 else one + k + 1] = a / ((k + 1) or 1)
+            packed[S, :, -1 if k == 0 else one + k] = a / (k or 1)
+        packed[:, :, one] += constants.T
+        return packed

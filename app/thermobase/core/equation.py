@@ -1,0 +1,216 @@
+"""Reaction equations as people type them, and their balance."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from thermobase.core.elements import ELECTRON
+from thermobase.core.formula import format_count, normalise, parse_formula
+from thermobase.errors import Invalid, Unbalanced, quoted
+from thermobase.limits import DEFAULT_LIMITS, Limits
+
+_ARROW = re.compile(r"<=+>|<-{1,2}>|=+>|-{1,2}>|=+|[⇌⇄⇆⇋↔⟷→⟶⇒⇔]")
+_VULGAR = {"½": "1/2", "⅓": "1/3", "⅔": "2/3", "¼": "1/4", "¾": "3/4", "⅛": "1/8"}
+_DECIMAL = r"(?:[0-9]{1,9}(?:\.[0-9]{1,20})?|\.[0-9]{1,20})"
+_COEFFICIENT = re.compile(rf"(?:({_DECIMAL}(?:/[0-9]{{1,9}})?)|\(([0-9]{{1,9}}/[0-9]{{1,9}})\))\s*[*·×]?\s*")
+_STATE = re.compile(r"\((g|c|s|cr|l|G|C|S|CR|L)\)$")
+_DETACHED_STATE = re.compile(r"\s+(\((?:g|c|s|cr|l|L)\))")
+# A plus separates species unless it is a charge: a charge touches its species, and no species follows it.
+_SEPARATOR = re.compile(
+    r"(?<=\s)\+|\+(?=[A-Za-z\[]|\((?![a-z]{1,2}\))|[0-9./]+\s*[*·×]?[A-Za-z\[]|[0-9./]+\s*\([A-Z])"
+)
+_TOLERANCE = 1e-6
+
+
+class Term(NamedTuple):
+    """A species as it was typed, on the left (−1) or the right (+1); None if it had no coefficient."""
+
+    name: str
+    side: int
+    amount: Fraction | None
+
+
+def parse_equation(text: str, limits: Limits = DEFAULT_LIMITS) -> list[Term]:
+    """Split an equation into terms. Where no plus separates them, spaces do, as a URL leaves them.
+
+    >>> [(t.side, str(t.amount or 1), t.name) for t in parse_equation("N2+3H2 ⇌ 2 NH3")]
+    [(-1, '1', 'N2'), (-1, '3', 'H2'), (1, '2', 'NH3')]
+    """
+    room = limits.max_species * (limits.max_formula_length + 40)
+    limits.check("max_species", len(text) * limits.max_species / room, "species in a reaction")
+    plain = "".join(_VULGAR.get(character, character) for character in text).replace("⁄", "/")
+    if re.search("[0-9][½⅓⅔¼¾⅛]", text):
+        raise Invalid("Write a mixed number as one fraction, such as 3/2.")
+    sides = _ARROW.split(plain)
+    if len(sides) != 2:
+        raise Invalid(f"The equation {quoted(text)} needs one =, -> or ⇌ between its two sides.")
+    terms = [_term(part, side) for side, half in zip((-1, 1), sides, strict=True) for part in _split(half)]
+    limits.check("max_species", len(terms), "species in a reaction")
+    for term in terms:
+        limits.check("max_formula_length", len(term.name), "characters in a formula")
+    return terms
+
+
+def with_lost_charges(text: str) -> str | None:
+    """The equation with the plus signs of cations put back, where a URL turned them into spaces.
+
+    >>> with_lost_charges("Al(g) = Al    e-")
+    'Al(g) = Al+ + e-'
+    """
+    if "+" in text:
+        return None
+    restored = re.sub(r"(?<=[A-Za-z0-9)]) (?=\(g\))", "+", text)
+    restored = re.sub(r"(?<=[A-Za-z0-9)]) (?=$| [=<⇌→-]| {3}\S| [^\s=<⇌→-]|[=⇌→]\S)", "+", restored)
+    restored = re.sub(r" {3}", " + ", restored)
+    return restored if "+" in restored.replace(" + ", "") else None
+
+
+def _split(half: str) -> list[str]:
+    half = _DETACHED_STATE.sub(r"\1", half.strip())
+    parts = [part.strip() for part in _SEPARATOR.split(half)]
+    if not all(parts):
+        raise Invalid(f"A species is missing on one side of the equation, in {quoted(half)}.")
+    pieces: list[str] = []
+    for part in parts:
+        if re.fullmatch(
+            rf"(?:{_COEFFICIENT.pattern})?[A-Za-z][a-z]{{2,}}(?: [a-z]{{3,}})+(?:\(\w+\))?", part
+        ):
+            pieces.append(part)  # a name in words
+            continue
+        pending = ""
+        for word in re.sub(r"\s*·\s*", "·", part).split():
+            if _COEFFICIENT.fullmatch(word) or word in ("*", "×"):
+                pending += f"{word} "
+            else:
+                pieces.append(pending + word)
+                pending = ""
+        if pending:
+            raise Invalid(f"The coefficient {quoted(pending.strip())} has no species.")
+    return pieces
+
+
+def _term(part: str, side: int) -> Term:
+    match = _COEFFICIENT.match(part)
+    if not match or re.match(r"[0-9][0-9,]*-[A-Za-z]", part):  # "1-butene" has no coefficient
+        return Term(part, side, None)
+    numerator, _, denominator = (match[1] or match[2]).partition("/")
+    if not Fraction(numerator) or not int(denominator or 1):
+        raise Invalid(f"The coefficient of {quoted(part)} must be a positive number.")
+    name = part[match.end() :]
+    if not name or name[0] in "0123456789,./":
+        raise Invalid(f"{quoted(part)} is not a coefficient followed by a species.")
+    return Term(name, side, Fraction(numerator) / int(denominator or 1))
+
+
+def balance(terms: Sequence[Term], compositions: Sequence[Mapping[str, float]]) -> list[Fraction]:
+    """Signed coefficients that conserve every element and the charge.
+
+    An equation with coefficients must balance as it stands. One with none gets the smallest whole
+    numbers that balance it, if those are unique.
+    """
+    written = [term.side * (term.amount or Fraction(1)) for term in terms]
+    symbols = list(dict.fromkeys(symbol for composition in compositions for symbol in composition))
+    rows = [[Fraction(str(composition.get(symbol, 0))) for composition in compositions] for symbol in symbols]
+    excess = {}
+    for symbol, row in zip(symbols, rows, strict=True):
+        amounts = [n * coefficient for n, coefficient in zip(row, written, strict=True)]
+        left = -math.fsum(amount for amount, term in zip(amounts, terms, strict=True) if term.side < 0)
+        right = math.fsum(amounts) + left
+        if abs(right - left) > _TOLERANCE * (abs(left) + abs(right)):
+            excess[symbol] = (left, right)
+    if not excess:
+        return written
+    reason = ""
+    if all(term.amount is None for term in terms):
+        solutions = _null_space(rows)
+        if len(solutions) == 1:
+            whole = _whole_numbers(solutions[0])
+            signed = whole if whole[0] < 0 else [-n for n in whole]
+            if all(n * term.side > 0 for n, term in zip(signed, terms, strict=True)):
+                return signed
+        several = len(solutions) > 1
+        reason = " It has no unique balance: give the coefficients." if several else " No coefficients can."
+    parts, details = [], {}
+    for symbol, (left, right) in excess.items():
+        name, sign = ("charge", -1) if symbol == ELECTRON else (symbol, 1)
+        parts.append(f"{name} is {sign * left + 0:.10g} on the left and {sign * right + 0:.10g} on the right")
+        details[name] = sign * (right - left)
+    raise Unbalanced(f"The equation does not balance: {'; '.join(parts)}.{reason}", imbalance=details)
+
+
+def _null_space(rows: list[list[Fraction]]) -> list[list[Fraction]]:
+    """A basis of the solutions, by exact Gauss–Jordan elimination."""
+    size = len(rows[0])
+    reduced: dict[int, list[Fraction]] = {}
+    for row in rows:
+        for column, known in reduced.items():
+            row = _eliminated(row, known, column)
+        pivot = next((column for column in range(size) if row[column]), None)
+        if pivot is not None:
+            row = [value / row[pivot] for value in row]
+            reduced = {column: _eliminated(known, row, pivot) for column, known in reduced.items()}
+            reduced[pivot] = row
+    return [
+        [-reduced[column][free] if column in reduced else Fraction(column == free) for column in range(size)]
+        for free in range(size)
+        if free not in reduced
+    ]
+
+
+def _eliminated(row: list[Fraction], by: list[Fraction], column: int) -> list[Fraction]:
+    return [a - row[column] * b for a, b in zip(row, by, strict=True)] if row[column] else row
+
+
+def _whole_numbers(solution: list[Fraction]) -> list[Fraction]:
+    """The smallest whole numbers, or with fractional formulas one mole of the last species."""
+    scale = math.lcm(*(n.denominator for n in solution))
+    if max(abs(n) for n in solution) * scale > 500:
+        return solution
+    return [n * scale for n in solution]
+
+
+def format_equation(names: Sequence[str], coefficients: Sequence[Fraction]) -> str:
+    """An equation in one spelling, which `parse_equation` reads back.
+
+    >>> format_equation(["H2(g)", "O2(g)", "H2O(g)"], [Fraction(-1), Fraction(-1, 2), Fraction(1)])
+    'H2(g) + 1/2 O2(g) = H2O(g)'
+    """
+    sides: tuple[list[str], list[str]] = ([], [])
+    for name, coefficient in zip(names, coefficients, strict=True):
+        size = abs(coefficient)
+        amount = str(size) if size.denominator <= 12 else format_count(float(size))
+        sides[coefficient > 0].append(name if size == 1 else f"{amount} {name}")
+    return " = ".join(" + ".join(side) for side in sides)
+
+
+def split_state(name: str) -> tuple[str, str | None]:
+    """A species without its state mark, and the mark in lower case."""
+    match = _STATE.search(name)
+    return (name[: match.start()], match[1].lower()) if match else (name, None)
+
+
+def sole_gas(
+    terms: Sequence[Term], gas: str | None = None, limits: Limits = DEFAULT_LIMITS
+) -> tuple[str, float]:
+    """The one gas of an equation written in formulas, and its coefficient once the equation is balanced.
+
+    It is the species named by `gas`, or else the one marked (g), or else the one common gas left unmarked.
+    """
+    species = [split_state(normalise(term.name)) for term in terms]
+    formulas = [parse_formula(name, limits) for name, _ in species]
+    coefficients = balance(terms, [formula.amounts for formula in formulas])
+    if gas:
+        wanted = split_state(normalise(gas))[0]
+        found = [i for i, (name, state) in enumerate(species) if name == wanted and state in (None, "g")]
+    else:
+        found = [
+            i for i, (name, state) in enumerate(species) if state == "g" or (state is None and name in _GASES)
+        ]
+    if len(found) != 1:
+        raise Invalid(f"The equation must have one gas, marked (g), but {len(found)} were found.")
+    return species[found[0]][0], float(coefficients[found[0]])
+
+
+_GASES = frozenset("H2 D2 N2 O2 F2 Cl2 CO CO2 NO NO2 N2O NH3 CH4 SO2 H2S HF HCl HBr HI".split())  # noqa: SIM905

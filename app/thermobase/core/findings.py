@@ -1,0 +1,31 @@
+"""What a check has to say about a record."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Severity = Literal["error", "warning"]
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """An `error` stops a submission and is kept with an imported record; a `warning` stops nothing.
+
+    `place` is a path in the assessment document, and `size` is the discrepancy in the message's unit.
+    """
+
+    code: str
+    place: str
+    message: str
+    size: float | None = None
+    severity: Severity = "error"
+
+    def as_json(self) -> dict[str, Any]:
+        size = self.size if self.size is not None and math.isfinite(self.size) else None
+        return {
+            "code": self.code,
+            "place": self.place,
+            "message": self.message,
+            "size": size,
+            "severity": self.severity,
+        }

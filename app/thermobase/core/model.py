@@ -1,0 +1,125 @@
+"""One source's thermodynamic functions for one substance: phases, each a run of segments."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from thermobase.core.constants import BAR, T298, R
+from thermobase.core.segment import Segment
+
+PhaseKind = Literal["solid", "liquid", "gas"]
+
+GRACE_LIMIT = 300.0
+"""A range that starts at or below this temperature also serves 298.15 K."""
+
+
+class Span(NamedTuple):
+    """A range as the source gave it. A table is one span of many segments."""
+
+    low: float
+    high: float
+    form: str
+    cp_uncertainty: float | None = None  # a fraction of Cp, fully correlated within the span
+
+
+@dataclass(frozen=True, slots=True)
+class Phase:
+    name: str
+    kind: PhaseKind
+    segments: tuple[Segment, ...]
+    spans: tuple[Span, ...]
+    labels: tuple[str, ...] = ()  # the source's spellings, such as "Fe(a)"
+    u_transition: float | None = None  # of the enthalpy of the transition into this phase
+
+    @property
+    def low(self) -> float:
+        return self.segments[0].low
+
+    @property
+    def high(self) -> float:
+        return self.segments[-1].high
+
+
+class Transition(NamedTuple):
+    T: float
+    lower: Phase
+    upper: Phase
+    dH: float
+    dS: float
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Model:
+    """Phases in order of temperature. Entropies are at 1 bar, whatever the source's standard pressure.
+
+    The segments' enthalpy has an arbitrary zero. Adding `to_H` gives H (which includes ΔfH), `to_H298`
+    gives H − H(298.15) and `to_H0` gives H − H(0). An unknown offset is NaN; a known `to_H` is 0.
+    Imported ranges may overlap or leave gaps, but their upper limits always increase.
+    """
+
+    phases: tuple[Phase, ...]
+    to_H: float
+    to_H298: float
+    to_H0: float
+    gas_constant: float = R
+    u_DfH298: float | None = None
+    u_S298: float | None = None
+    u_H298_H0: float | None = None
+
+    @property
+    def low(self) -> float:
+        return self.phases[0].low
+
+    @property
+    def high(self) -> float:
+        return self.phases[-1].high
+
+    @property
+    def segments(self) -> list[Segment]:
+        return [segment for phase in self.phases for segment in phase.segments]
+
+    @property
+    def has_entropy(self) -> bool:
+        return not any(math.isnan(segment.s) for segment in self.segments)
+
+    def ranges(self, phases: Sequence[int] | None = None) -> list[tuple[float, float]]:
+        """The temperatures covered by all phases or by the chosen ones, as ranges that do not touch."""
+        merged: list[tuple[float, float]] = []
+        for index in range(len(self.phases)) if phases is None else phases:
+            for span in self.phases[index].spans:
+                if merged and span.low <= merged[-1][1]:
+                    merged[-1] = (merged[-1][0], span.high)
+                else:
+                    merged.append((span.low, span.high))
+        return merged
+
+    def transitions(self) -> list[Transition]:
+        """Each change of phase at which both sides have data, with its ΔH and ΔS."""
+        found = []
+        for lower, upper in pairwise(self.phases):
+            T = lower.high
+            if upper.low <= T:
+                _, H1, S1 = lower.segments[-1].evaluate(T)
+                _, H2, S2 = upper.segments[0].evaluate(T)
+                found.append(Transition(T, lower, upper, H2 - H1, S2 - S1))
+        return found
+
+    def at_298(self) -> tuple[float, float, float]:
+        """Cp, the segments' enthalpy and S at 298.15 K; NaN if no range serves that temperature."""
+        segments = self.segments
+        index = index_at_298([(segment.low, segment.high) for segment in segments])
+        return (math.nan,) * 3 if index is None else segments[index].evaluate(T298)
+
+    def entropy_shift(self, phase: Phase, pressure: float) -> float:
+        """What to add to the phase's S for a standard pressure, in Pa, other than 1 bar."""
+        return self.gas_constant * math.log(BAR / pressure) if phase.kind == "gas" else 0.0
+
+
+def index_at_298(ranges: Sequence[tuple[float, float]]) -> int | None:
+    """Which of these ascending ranges serves 298.15 K."""
+    for index, (low, high) in enumerate(ranges):
+        if high >= T298:
+            return index if low <= (T298 if index else GRACE_LIMIT) else None
+    return None

@@ -1,0 +1,114 @@
+"""Every served quantity, derived from Cp, H and S."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from thermobase.core.bundle import CP, Bundle, H, S
+from thermobase.core.constants import BAR, Array, R
+from thermobase.core.course import Course
+
+FUNCTIONS = ("Cp", "S", "H_H0", "H_H298", "Phi", "gef", "H", "G", "DfH", "DfG", "logKf")
+FORMATION = frozenset({"DfH", "DfG", "logKf"})
+
+R_LN10 = R * math.log(10)
+
+_NEEDS = {"Cp": {CP}, "S": {S}, "H_H0": {H}, "H_H298": {H}, "H": {H}, "DfH": {H}}
+_ROUNDING = 1e-7  # J/mol; what is left of H − H(298.15) at 298.15 K after the subtraction
+
+
+class Subject(NamedTuple):
+    """A substance, and how much of which reference states it is formed from; None if that is unknown."""
+
+    course: Course
+    elements: Sequence[tuple[float, Course]] | None = None
+
+
+class Evaluator:
+    """Functions of some substances, per mole in J and K. What is unknown or out of range is NaN."""
+
+    def __init__(self, subjects: Sequence[Subject], pressure: float = BAR) -> None:
+        courses = [subject.course for subject in subjects]
+        self.size = len(courses)
+        rows = {id(course): row for row, course in enumerate(courses)}
+        users: dict[int, list[tuple[int, float]]] = {}
+        for user, subject in enumerate(subjects):
+            for amount, course in subject.elements or ():
+                if id(course) not in rows:
+                    rows[id(course)] = len(courses)
+                    courses.append(course)
+                users.setdefault(rows[id(course)], []).append((user, amount))
+        self.bundle = Bundle(courses, pressure)
+        self._references = [
+            (row, np.array([user for user, _ in found]), np.array([[amount] for _, amount in found]))
+            for row, found in users.items()
+        ]
+        self._no_formation = [row for row, subject in enumerate(subjects) if subject.elements is None]
+        self._to_H = np.array([[course.model.to_H] for course in courses])
+        self._all_have_H = not np.isnan(self._to_H).any()
+        self._to_H298 = np.array([[subject.course.model.to_H298] for subject in subjects])
+        self._to_H0 = np.array([[subject.course.model.to_H0] for subject in subjects])
+
+    def evaluate(self, T: Array, functions: tuple[str, ...] = FUNCTIONS) -> dict[str, Array]:
+        """One array of substances × T for each function."""
+        kinds, wanted = _plan(functions)
+        basic = dict(zip(kinds, self.bundle.evaluate(T, kinds), strict=True))
+        n = self.size
+        found: dict[str, Array] = {}
+        if CP in basic:
+            found["Cp"] = basic[CP][:n]
+        if S in basic:
+            found["S"] = basic[S][:n]
+        if "H_H0" in wanted:
+            found["H_H0"] = basic[H][:n] + self._to_H0
+        if "H_H298" in wanted:
+            found["H_H298"] = rise = basic[H][:n] + self._to_H298
+            rise[np.abs(rise) < _ROUNDING] = 0
+        if "Phi" in wanted:
+            found["Phi"] = found["S"] - found["H_H0"] / T
+        if "gef" in wanted:
+            found["gef"] = found["S"] - found["H_H298"] / T
+        if "H" in wanted:
+            enthalpy = basic[H] if self._all_have_H else basic[H] + self._to_H
+            found["H"] = enthalpy[:n]
+            if "DfH" in wanted:
+                found["DfH"] = self._formation(enthalpy)
+            if "G" in wanted:
+                gibbs = enthalpy - T * basic[S]
+                found["G"] = gibbs[:n]
+                if "DfG" in wanted:
+                    found["DfG"] = self._formation(gibbs)
+                if "logKf" in wanted:
+                    found["logKf"] = 0.0 - found["DfG"] / (R_LN10 * T)
+        return {name: found[name] for name in functions}
+
+    def _formation(self, values: Array) -> Array:
+        formed = values[: self.size].copy()
+        for row, users, amounts in self._references:
+            if users.size == self.size:
+                formed -= amounts * values[row]
+            else:
+                formed[users] -= amounts * values[row]
+        if self._no_formation:
+            formed[self._no_formation] = math.nan
+        return formed
+
+
+@lru_cache(maxsize=128)
+def _plan(functions: tuple[str, ...]) -> tuple[tuple[int, ...], frozenset[str]]:
+    """What the bundle must give, and the functions with those that they are derived from."""
+    wanted = set(functions)
+    for name, source in (
+        ("logKf", "DfG"),
+        ("DfG", "G"),
+        ("G", "H"),
+        ("DfH", "H"),
+        ("Phi", "H_H0"),
+        ("gef", "H_H298"),
+    ):
+        if name in wanted:
+            wanted.add(source)
+    return tuple(sorted(set().union(*(_NEEDS.get(name, {H, S}) for name in functions)))), frozenset(wanted)

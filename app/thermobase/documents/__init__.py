@@ -1,0 +1,1 @@
+"""The assessment document, and its translation into the core model."""

@@ -1,0 +1,135 @@
+"""A document with all that is derived from it: the one way into the database."""
+
+import hashlib
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import orjson
+
+from thermobase.core import checks, phi
+from thermobase.core.findings import Finding
+from thermobase.core.formula import Formula, normalise, parse_formula
+from thermobase.core.model import Model
+from thermobase.documents.consistency import check_description, check_model
+from thermobase.documents.parse import refusal
+from thermobase.documents.schema import Document
+from thermobase.documents.translate import Run, runs_of, to_one_bar, translate
+from thermobase.errors import Invalid
+from thermobase.limits import DEFAULT_LIMITS, Limits
+
+# Faults that leave nothing sound to serve, so that not even an import can keep the record.
+_FATAL = frozenset(
+    {"formula", "order", "not-finite", "zero-kelvin", "no-transition", "phase-name", "equation", "unfittable"}
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Compiled:
+    document: Document
+    formula: Formula
+    model: Model | None  # None for an assessment that has equilibria alone
+    pieces: tuple[phi.PhiPiece, ...]
+    findings: tuple[Finding, ...]
+
+    @property
+    def id(self) -> str:
+        return substance_id(self.document)
+
+    @property
+    def faults(self) -> list[Finding]:
+        """The findings for which a submission is refused."""
+        return [finding for finding in self.findings if finding.severity == "error"]
+
+
+def substance_id(document: Document) -> str:
+    """The label or the formula, with the state: `ZrC(c)`, `CH2(S)(g)`."""
+    return f"{document.label or normalise(document.formula)}({document.state[0]})"
+
+
+def digest(document: Document) -> str:
+    """Equal for documents that say the same."""
+    return hashlib.sha256(orjson.dumps(document.as_json(), option=orjson.OPT_SORT_KEYS)).hexdigest()
+
+
+def compile_document(
+    document: Document, limits: Limits = DEFAULT_LIMITS, findings: Iterable[Finding] = ()
+) -> Compiled:
+    """Translate and check a document. `findings` are those of whoever read it, and are kept with the rest.
+
+    Raises Invalid, with every fault, if there is nothing sound to serve. Otherwise the caller decides
+    what the faults mean: a submission is refused for them, an import keeps them.
+    """
+    found = list(findings)
+    formula = None
+    try:
+        formula = parse_formula(document.formula, limits)
+    except Invalid as error:
+        found.append(Finding("formula", "formula", error.message))
+    found += check_description(document, formula, limits)
+    model = None
+    pieces: list[phi.PhiPiece] = []
+    if document.phases:
+        try:
+            with np.errstate(all="ignore"):
+                model, pieces = _functions(document, found)
+        except (OverflowError, ZeroDivisionError):
+            found.append(Finding("not-finite", "phases", "The coefficients overflow within their ranges."))
+    if formula is None or any(finding.code in _FATAL for finding in found):
+        raise refusal([finding for finding in found if finding.severity == "error"])
+    return Compiled(document, formula, model, tuple(pieces), tuple(found))
+
+
+def _functions(document: Document, found: list[Finding]) -> tuple[Model | None, list[phi.PhiPiece]]:
+    runs = list(runs_of(document))
+    unsound = list(checks.check_ranges([(f"{run.place}.T", *_limits(run)) for run in runs]))
+    for run in runs:
+        low, high = _limits(run)
+        if low == 0 and any(k <= 0 for k in run.segments[0].exponents):
+            message = "A range may start at 0 K only if Cp vanishes there: every exponent must be positive."
+            unsound.append(Finding("zero-kelvin", f"{run.place}.T", message))
+        elif low < high:
+            unsound += checks.check_heat_capacity(run.place, run.segments)
+    found += unsound
+    if any(finding.code in _FATAL for finding in unsound):
+        return None, []
+    model = translate(document, runs)
+    if unplaced := _unplaced(document, runs):
+        found.append(unplaced)
+    found += check_model(document, runs, model)
+    if unplaced:
+        return None, []
+    try:
+        return model, list(_pieces(document, runs, model))
+    except phi.UnfittableError:
+        found.append(Finding("unfittable", "phases", "Cp varies too wildly for Φ pieces to follow it."))
+        return None, []
+
+
+def _limits(run: Run) -> tuple[float, float]:
+    return run.entry.T[0], run.entry.T[1]
+
+
+def _unplaced(document: Document, runs: list[Run]) -> Finding | None:
+    """The transition across which the enthalpy cannot be carried, if there is one."""
+    for index in range(1, len(runs)):
+        if math.isnan(runs[index - 1].dH) != math.isnan(runs[index].dH):
+            place = f"phases[{runs[index].phase}].transition_enthalpy"
+            message = "This is required, since nothing else ties the two phases' enthalpies; it may be 0."
+            return Finding("no-transition", place, message)
+    return None
+
+
+def _pieces(document: Document, runs: list[Run], model: Model) -> Iterator[phi.PhiPiece]:
+    zero = phi.enthalpy_zero(model)
+    if zero is None or not model.has_entropy:
+        return
+    for run in runs:
+        shift = to_one_bar(document, run.phase)
+        for placed in run.placed:
+            segment = placed.shifted(zero[1], shift)
+            if (f := run.entry.phi) and zero[0] == "H(0)":
+                yield phi.published_piece(run.phase, segment, [f[0] + shift, *f[1:]])
+            else:
+                yield from phi.derived_pieces(run.phase, segment)

@@ -1,0 +1,229 @@
+"""A document's phases as a core Model: each form becomes segments, and all get one enthalpy zero."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from thermobase.core import forms
+from thermobase.core.constants import BAR, T298
+from thermobase.core.model import Model, Phase, PhaseKind, Span, index_at_298
+from thermobase.core.segment import Segment
+from thermobase.core.tabulated import from_table
+from thermobase.documents.schema import Document, PhaseEntry, SegmentEntry, Value
+
+_LIQUID = re.compile(r"\b(liquid|liq|melt|molten)\b|^l$", re.IGNORECASE)
+_GAS = re.compile(r"\b(gas|vapou?r)\b|^g$", re.IGNORECASE)
+_DEFAULT_NAMES = {"solid": "crystal", "liquid": "liquid", "gas": "gas"}
+
+
+@dataclass
+class Run:
+    """The segments of one entry of the document, as its form gives them, and what must be added to them.
+
+    `zero` names the enthalpy that the form brings (`H`, `H_H298` or `H_H0`), if it brings one.
+    `dH` and `dS` are NaN until they are known.
+    """
+
+    phase: int
+    place: str
+    entry: SegmentEntry
+    segments: list[Segment]
+    zero: str | None
+    dS: float
+    dH: float = math.nan
+    placed: list[Segment] = field(default_factory=list)  # with dH and dS added, at the source's pressure
+
+    def at(self, T: float) -> tuple[float, float, float]:
+        """The form's own Cp, H and S."""
+        return next((s for s in self.segments if s.high >= T), self.segments[-1]).evaluate(T)
+
+
+def value_of(stated: Value | None) -> float:
+    return math.nan if stated is None else stated.value
+
+
+def phase_kind(document: Document, phase: PhaseEntry) -> PhaseKind:
+    if phase.kind:
+        return phase.kind
+    if document.state == "gas" or _GAS.search(phase.name or ""):
+        return "gas"
+    return "liquid" if _LIQUID.search(phase.name or "") else "solid"
+
+
+def phase_name(document: Document, phase: PhaseEntry) -> str:
+    return phase.name or _DEFAULT_NAMES[phase_kind(document, phase)]
+
+
+def runs_of(document: Document) -> Iterator[Run]:
+    """Each segment entry in its own terms."""
+    for i, phase in enumerate(document.phases):
+        for j, entry in enumerate(phase.segments):
+            segments, zero, has_entropy = _segments(entry, document.gas_constant)
+            yield Run(
+                i, f"phases[{i}].segments[{j}]", entry, segments, zero, 0.0 if has_entropy else math.nan
+            )
+
+
+def translate(document: Document, runs: list[Run]) -> Model:
+    """Settle the constants of runs whose ranges ascend, and build the model."""
+    offsets = _place_enthalpies(document, runs)
+    _place_entropies(document, runs)
+    if not math.isnan(base := offsets["H"]):
+        offsets = {zero: offset - base for zero, offset in offsets.items()}
+        for run in runs:
+            run.dH += base
+    for run in runs:
+        moved = run.dH != 0 or run.dS != 0
+        run.placed = [segment.shifted(run.dH, run.dS) for segment in run.segments] if moved else run.segments
+    standard = document.standard
+    return Model(
+        phases=tuple(_phase(document, index, runs) for index in range(len(document.phases))),
+        to_H=offsets["H"] + 0.0,
+        to_H298=offsets["H_H298"] + 0.0,
+        to_H0=offsets["H_H0"] + 0.0,
+        gas_constant=document.gas_constant,
+        u_DfH298=0.0 if document.reference_state else _uncertainty(standard.DfH298),
+        u_S298=_uncertainty(standard.S298),
+        u_H298_H0=_uncertainty(standard.H298_H0),
+    )
+
+
+def to_one_bar(document: Document, phase: int) -> float:
+    """What to add to a phase's S and Φ to go from the document's standard pressure to 1 bar."""
+    if phase_kind(document, document.phases[phase]) != "gas":
+        return 0.0
+    return document.gas_constant * math.log(document.standard_pressure / BAR)
+
+
+def _uncertainty(stated: Value | None) -> float | None:
+    return None if stated is None else stated.uncertainty
+
+
+def _segments(entry: SegmentEntry, R: float) -> tuple[list[Segment], str | None, bool]:
+    """The entry's segments, the enthalpy they bring, and whether they bring an entropy."""
+    low, high = entry.T
+    if entry.form == "cp":
+        terms = {float(k): a for k, a in (entry.cp or {}).items()}
+        einstein = [(term.amplitude, term.theta) for term in entry.einstein or ()]
+        segment = Segment.of(low, high, terms, einstein=einstein)
+        if not (anchor := entry.anchor):
+            return [segment], None, False
+        zero = next((name for name in ("H", "H_H298", "H_H0") if getattr(anchor, name) is not None), None)
+        segment = segment.through(anchor.T, getattr(anchor, zero) if zero else 0.0, anchor.S or 0.0)
+        return [segment], zero, anchor.S is not None
+    if table := entry.table:
+        zero = "H_H0" if table.H_H0 else "H_H298" if table.H_H298 else None
+        unit = R if table.unit == "R" else 1.0
+        return from_table(table.T, table.Cp, table.H_H0 or table.H_H298, table.S, unit), zero, bool(table.S)
+    if entry.phi:
+        return [forms.from_phi(low, high, entry.phi)], "H_H0", True
+    if entry.shomate:
+        return [forms.from_shomate(low, high, entry.shomate)], "H", True
+    return [forms.from_nasa(low, high, entry.nasa7 or entry.nasa9 or (), R)], "H", True
+
+
+def _run_at_298(runs: list[Run]) -> Run | None:
+    index = index_at_298([(run.entry.T[0], run.entry.T[1]) for run in runs])
+    return None if index is None else runs[index]
+
+
+def _neighbours(document: Document, runs: list[Run]) -> list[tuple[Run, Run, float, float]]:
+    """(from, to, T, ΔH on the way) across each join, upwards and then downwards. An unknown ΔH is NaN."""
+    up = []
+    for lower, upper in pairwise(runs):
+        stated = document.phases[upper.phase].transition_enthalpy
+        up.append((lower, upper, lower.entry.T[1], 0.0 if lower.phase == upper.phase else value_of(stated)))
+    return up + [(upper, lower, T, -dH) for lower, upper, T, dH in reversed(up)]
+
+
+def _place_enthalpies(document: Document, runs: list[Run]) -> dict[str, float]:
+    """Give every run the same enthalpy zero, and return the offsets from it to H, H_H298 and H_H0.
+
+    A form's own constants outrank a stated value, and a stated value outranks continuity. The checks
+    compare whatever was not used with the result.
+    """
+    offsets = dict.fromkeys(("H", "H_H298", "H_H0"), math.nan)
+    from_298 = {
+        "H": value_of(document.standard.DfH298),
+        "H_H298": 0.0,
+        "H_H0": value_of(document.standard.H298_H0),
+    }
+
+    def complete() -> None:
+        """Carry what is known to the other zeros, and to the runs that use them."""
+        at_298 = next((x for z in offsets if not math.isnan(x := from_298[z] - offsets[z])), math.nan)
+        for zero in offsets:
+            if math.isnan(offsets[zero]):
+                offsets[zero] = from_298[zero] - at_298
+        for run in runs:
+            if run.zero and math.isnan(run.dH):
+                run.dH = -offsets[run.zero]
+
+    def place(run: Run, dH: float) -> None:
+        run.dH = dH
+        if run.zero and not math.isnan(dH):
+            offsets[run.zero] = -dH
+            complete()
+
+    if first := _run_at_298(runs):
+        H298 = first.at(T298)[1]
+        if first.zero and first.zero != "H_H298":
+            from_298[first.zero] = H298
+        offsets["H_H298"] = 0.0 if first.zero == "H_H298" else -H298
+        place(first, 0.0)
+        complete()
+    else:
+        place(next((run for run in runs if run.zero), runs[0]), 0.0)
+    for known, other, T, step in _neighbours(document, runs) * 2:
+        if math.isnan(other.dH):
+            place(other, known.at(T)[1] + known.dH + step - other.at(T)[1])
+    for run in runs:  # a published Φ beside `cp` supplies what nothing else does
+        if run.entry.phi and run.zero is None:
+            low, high = run.entry.T
+            T = min(max(T298, low), high)
+            offset = forms.from_phi(low, high, run.entry.phi).evaluate(T)[1] - run.at(T)[1]
+            if math.isnan(run.dH):
+                run.dH = offset - offsets["H_H0"]
+            elif math.isnan(offsets["H_H0"]):
+                offsets["H_H0"] = offset - run.dH
+                complete()
+    return offsets
+
+
+def _place_entropies(document: Document, runs: list[Run]) -> None:
+    """Set `dS` of the runs that bring no entropy: from S298, from continuity, or from a published Φ."""
+
+    def spread() -> None:
+        for known, other, T, _ in _neighbours(document, runs):
+            if math.isnan(other.dS):
+                (_, H1, S1), (_, H2, S2) = known.at(T), other.at(T)
+                step = 0.0 if known.phase == other.phase else (H2 + other.dH - H1 - known.dH) / T
+                other.dS = S1 + known.dS + step - S2
+
+    if first := _run_at_298(runs):
+        for run in runs:
+            if math.isnan(run.dS) and (run is first or (run.phase == first.phase and run.entry.T[0] == T298)):
+                run.dS = value_of(document.standard.S298) - run.at(T298)[2]
+    spread()
+    for run in runs:
+        if math.isnan(run.dS) and run.entry.phi:
+            low, high = run.entry.T
+            T = min(max(T298, low), high)
+            run.dS = forms.from_phi(low, high, run.entry.phi).evaluate(T)[2] - run.at(T)[2]
+            spread()
+
+
+def _phase(document: Document, index: int, runs: list[Run]) -> Phase:
+    entry = document.phases[index]
+    own = [run for run in runs if run.phase == index]
+    shift = to_one_bar(document, index)
+    return Phase(
+        name=phase_name(document, entry),
+        kind=phase_kind(document, entry),
+        segments=tuple(s.shifted(0.0, shift) if shift else s for run in own for s in run.placed),
+        spans=tuple(Span(r.entry.T[0], r.entry.T[1], r.entry.form, r.entry.cp_uncertainty) for r in own),
+        labels=tuple(entry.labels),
+        u_transition=_uncertainty(entry.transition_enthalpy),
+    )

@@ -1,0 +1,61 @@
+"""What a format's module takes and gives.
+
+A module that reads has `detect(text) -> bool` and `read(text, limits) -> Iterator[Record | Skipped]`.
+A module that writes has `write(export) -> str`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from thermobase.core.findings import Finding
+from thermobase.core.formula import Formula
+from thermobase.core.model import Model
+from thermobase.documents.schema import Document
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """One substance as a plain assessment document, with what the reader found odd about it.
+
+    Neither `data` nor `findings` may depend on the file's name or on line numbers: a record that has only
+    moved within a newer edition must compare equal.
+    """
+
+    name: str
+    line: int
+    data: dict[str, Any]
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Skipped:
+    """A record that cannot be read as its author meant it."""
+
+    name: str
+    line: int
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    """One published assessment on its way out. `model` is None if it has equilibria alone."""
+
+    id: str
+    collection: str
+    assessment: int
+    document: Document
+    formula: Formula
+    model: Model | None
+
+
+@dataclass(frozen=True, slots=True)
+class Export:
+    """What to write, and what to do about a substance that the format cannot hold.
+
+    If the user `named` the substances, that is a refusal; otherwise the file states the omission.
+    """
+
+    items: Sequence[Item]
+    revision: int
+    named: bool = False

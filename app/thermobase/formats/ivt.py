@@ -1,0 +1,141 @@
+"""Gurvich's text format: one record a phase, with f1…f7 of Φ for each range. Gases are at 1 atm."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from thermobase.core.constants import ATM, T298
+from thermobase.core.findings import Finding
+from thermobase.core.formula import Formula, normalise, parse_formula
+from thermobase.errors import Invalid, TooLarge
+from thermobase.formats.base import Record, Skipped
+from thermobase.formats.ivt_records import Entry, detect, entries
+from thermobase.limits import DEFAULT_LIMITS, Limits
+
+__all__ = ["detect", "read"]
+
+_CITATION = "Gurvich text (ivt) file"
+_REFERENCE_GASES = frozenset(
+    {"H2", "D2", "T2", "N2", "O2", "F2", "Cl2", "He", "Ne", "Ar", "Kr", "Xe", "Rn", "e-"}
+)
+_MOLAR_MASS_DOUBT = 0.01  # relative; beyond this the record is for another composition than it lists
+
+
+def read(text: str, limits: Limits = DEFAULT_LIMITS) -> Iterator[Record | Skipped]:
+    """One record a substance: the phases that share a formula and a table number are joined."""
+    groups: dict[tuple[Any, ...], list[Entry]] = {}
+    broken: list[Skipped] = []
+    for entry in entries(text, limits):
+        if isinstance(entry, Skipped):
+            broken.append(entry)
+            continue
+        key = (entry.line,) if entry.kind == "g" else (entry.stem, entry.formula.hill, entry.table)
+        groups.setdefault(key, []).append(entry)
+    yield from broken
+    sequences: list[list[Entry]] = []
+    for group in groups.values():
+        sequence, rest = _sequence(group)
+        sequences.append(sequence)
+        yield from rest
+    # Of several tables of one formula, the plain id goes to the first that has no tag of its own.
+    taken: set[str] = set()
+    untagged = {phases[0].stem for phases in sequences if phases[0].kind != "g" and not _tag(phases)}
+    for phases in sequences:
+        first, tag = phases[0], _tag(phases)
+        if first.kind != "g" and not tag:
+            tag = f"table{first.table}" if first.stem in taken else ""
+            taken.add(first.stem)
+        secondary = first.kind != "g" and bool(tag) and first.stem in untagged
+        yield _record(phases, tag, secondary, limits)
+
+
+def _sequence(group: list[Entry]) -> tuple[list[Entry], list[Skipped]]:
+    """The phases in order of temperature, and the records that cannot stand among them."""
+    phases: list[Entry] = []
+    rest = []
+    for entry in sorted(group, key=lambda entry: entry.ranges[0].low):
+        if phases and entry.ranges[-1].high <= phases[-1].ranges[-1].high:
+            verb = "repeats" if entry.ranges == phases[-1].ranges else "conflicts with"
+            reason = f"It {verb} the record at line {phases[-1].line}, which is kept."
+            rest.append(Skipped(entry.title, entry.line, reason))
+        elif phases and (entry.DfH298, entry.H298_H0) != (phases[0].DfH298, phases[0].H298_H0):
+            reason = (
+                f"Its ΔfH and H(298.15) − H(0) are not those of the same table's record at line "
+                f"{phases[0].line}, so the two cannot be phases of one substance."
+            )
+            rest.append(Skipped(entry.title, entry.line, reason))
+        else:
+            phases.append(entry)
+    return phases, rest
+
+
+def _tag(phases: list[Entry]) -> str:
+    """`cis` of `HNO2//cis` or `gamma` of `Fe2O3/s/gamma`; a phase's number is no tag."""
+    first = phases[0]
+    if first.kind != "g" and (first.tag.isdigit() or any(other.tag != first.tag for other in phases)):
+        return ""
+    return first.tag
+
+
+def _record(phases: list[Entry], tag: str, secondary: bool, limits: Limits) -> Record:
+    first = phases[0]
+    gas = first.kind == "g"
+    formula = _spelling(first.stem, first.formula, limits)
+    label = f"{first.stem}({tag})" if tag else first.stem
+    fields = {"table": first.table, "date": first.date}
+    data: dict[str, Any] = {
+        "formula": formula,
+        "state": "gas" if gas else "condensed",
+        "label": None if label == formula else label,
+        "names": [first.name] if first.name else [],
+        "aliases": [first.title] if tag and first.title != label else [],
+        "molar_mass": first.molar_mass or None,
+        "accuracy_class": None if first.accuracy == "-" else first.accuracy,
+        "reference_state": _is_reference(first) and not secondary,
+        "secondary": secondary,
+        "standard": {"DfH298": first.DfH298, "H298_H0": first.H298_H0},
+        "phases": [_phase(entry, number, phases) for number, entry in enumerate(phases, 1)],
+        "references": [{"citation": f"{_CITATION}, table {first.table} of {first.date}"}],
+        "source": {"format": "ivt", "name": first.title, "fields": fields},
+    }
+    if gas:
+        data["standard_pressure"] = ATM
+    return Record(first.title, first.line, data, tuple(_findings(first)))
+
+
+def _spelling(stem: str, composition: Formula, limits: Limits) -> str:
+    """The record's own formula where it has the listed composition."""
+    try:
+        if parse_formula(stem, limits).hill == composition.hill:
+            return normalise(stem)
+    except (Invalid, TooLarge):
+        pass
+    return str(composition)
+
+
+def _is_reference(first: Entry) -> bool:
+    """The format has no mark for a reference state, so it is an element whose ΔfH is 0."""
+    formula = first.formula
+    if first.DfH298 != 0 or len(formula.amounts) != 1 or first.ranges[0].low > T298:
+        return False
+    return first.kind != "g" or str(formula) in _REFERENCE_GASES
+
+
+def _phase(entry: Entry, number: int, phases: list[Entry]) -> dict[str, Any]:
+    kind, name = {"g": ("gas", "gas"), "l": ("liquid", "liquid"), "s": ("solid", "crystal")}[entry.kind]
+    alike = [other for other in phases if other.kind == entry.kind]
+    if len(alike) > 1:
+        distinct = len({other.tag.casefold() for other in alike}) == len(alike)
+        name = f"{name} {entry.tag if distinct else number}".strip()
+    segments = [{"T": [low, high], "phi": list(f)} for low, high, f in entry.ranges]
+    labels = [] if entry.kind == "g" else [entry.title]
+    return {"name": name, "kind": kind, "labels": labels, "segments": segments}
+
+
+def _findings(first: Entry) -> Iterator[Finding]:
+    mass = first.formula.molar_mass
+    if first.molar_mass and abs(first.molar_mass - mass) > _MOLAR_MASS_DOUBT * mass and first.formula.atoms:
+        message = (
+            f"The record lists {first.formula}, but its molar mass is that of another composition. "
+            "Formation functions and reactions use the listed one and may be wrong."
+        )
+        yield Finding("composition", "formula", message, first.molar_mass - mass)

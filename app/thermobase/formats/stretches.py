@@ -1,0 +1,150 @@
+"""A model as the unbroken stretches that it serves, and how far written segments lie from one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from thermobase.core.constants import T298, Array
+from thermobase.core.model import GRACE_LIMIT, Model, Phase
+from thermobase.core.segment import Segment
+
+
+@dataclass(frozen=True, slots=True)
+class Stretch:
+    """Segments of one phase that follow one another with no gap or overlap.
+
+    `below` and `above` say whether another stretch of the substance touches that end. A refit keeps H and S
+    exact at such an end, and so keeps the transition's temperature and enthalpy.
+    """
+
+    index: int  # of the phase in its model
+    phase: Phase
+    segments: tuple[Segment, ...]
+    below: bool = False
+    above: bool = False
+
+    @property
+    def low(self) -> float:
+        return self.segments[0].low
+
+    @property
+    def high(self) -> float:
+        return self.segments[-1].high
+
+    @property
+    def serves_298(self) -> bool:
+        graced = not self.index and self.low == self.phase.low <= GRACE_LIMIT
+        return (self.low <= T298 or graced) and self.high >= T298
+
+    def between(self, low: float, high: float) -> "Stretch":
+        """The part within these limits."""
+        inside = (s for s in self.segments if s.high > low and s.low < high)
+        segments = tuple(replace(s, low=max(s.low, low), high=min(s.high, high)) for s in inside)
+        return replace(
+            self, segments=segments, below=self.below or low > self.low, above=self.above or high < self.high
+        )
+
+    def shifted(self, dH: float, dS: float) -> "Stretch":
+        """On another enthalpy zero, or at another standard pressure."""
+        return replace(self, segments=tuple(segment.shifted(dH, dS) for segment in self.segments))
+
+
+def stretches(model: Model) -> list[Stretch]:
+    """One stretch a phase, and one more after each gap. Where ranges overlap the lower holds."""
+    runs: list[tuple[int, list[Segment]]] = []
+    end = -math.inf
+    for index, phase in enumerate(model.phases):
+        for segment in phase.segments:
+            if segment.high <= end:
+                continue
+            if not runs or runs[-1][0] != index or segment.low > end:
+                runs.append((index, []))
+            runs[-1][1].append(replace(segment, low=end) if segment.low < end else segment)
+            end = segment.high
+    lows, highs = {run[0].low for _, run in runs}, {run[-1].high for _, run in runs}
+    return [
+        Stretch(index, model.phases[index], tuple(run), run[0].low in highs, run[-1].high in lows)
+        for index, run in runs
+    ]
+
+
+class Curve:
+    """Adjoining segments, evaluated together. At a join the lower holds, and the ends run on."""
+
+    def __init__(self, segments: Sequence[Segment]) -> None:
+        self.joins = np.array([segment.high for segment in segments[:-1]])
+        self._segments = segments
+        self._k = np.array(sorted({k for segment in segments for k in segment.exponents}))
+        self._a = np.array([[terms.get(k, 0.0) for k in self._k] for terms in (s.terms for s in segments)])
+        self._constants = np.array([[0.0, segment.h, segment.s] for segment in segments])
+
+    def __call__(self, T: Array) -> Array:
+        """Rows of Cp, H and S."""
+        which = self.joins.searchsorted(T)
+        values: Array = (integrals(self._k, T) * self._a[which]).sum(axis=2) + self._constants[which].T
+        for index, segment in enumerate(self._segments):
+            if segment.einstein:
+                values[:, which == index] = segment.evaluate(T[which == index])
+        return values
+
+
+def integrals(exponents: Array, T: Array) -> Array:
+    """Cp, H and S × temperatures × exponents: the powers of T, and their two integrals."""
+    column, ln_T = T[:, None], np.log(T)[:, None]
+    Cp = column**exponents
+    H = np.where(exponents == -1, ln_T, Cp * column / np.where(exponents == -1, 1, exponents + 1))
+    S = np.where(exponents == 0, ln_T, Cp / np.where(exponents == 0, 1, exponents))
+    return np.array([Cp, H, S])
+
+
+class Errors(NamedTuple):
+    """The largest differences: in J/(mol·K), as a fraction of Cp, in J/mol, and in J/(mol·K)."""
+
+    Cp: float = 0.0
+    Cp_fraction: float = 0.0
+    H: float = 0.0
+    S: float = 0.0
+
+    def __str__(self) -> str:
+        return (
+            f"Cp {_bound(self.Cp)} J/(mol K) ({_bound(100 * self.Cp_fraction)} %), "
+            f"H {_bound(self.H)} J/mol, S {_bound(self.S)} J/(mol K)"
+        )
+
+
+def errors(source: Sequence[Segment], written: Sequence[Segment]) -> Errors:
+    """How far the written segments lie from the source's, over the written range and on both sides of joins.
+
+    Give the segments as they will be read back, so that the rounding of their coefficients counts.
+    """
+    true, copy = Curve(source), Curve(written)
+    high = written[-1].high
+    low = written[0].low or high * 1e-4
+    joins = np.concatenate([true.joins, copy.joins])
+    edges = np.unique([low, high, *joins[(joins > low) & (joins < high)]])
+    count = max(16, 320 // (edges.size - 1))
+    T = edges[:-1, None] * (edges[1:] / edges[:-1])[:, None] ** chebyshev(count)
+    T[:, 0], T[:, -1] = np.nextafter(edges[:-1], np.inf), edges[1:]
+    wanted = true(T.ravel())
+    Cp, H, S = np.abs(copy(T.ravel()) - wanted)
+    fraction = Cp / np.maximum(np.abs(wanted[0]), 1e-12)
+    return Errors(*(float(column.max()) for column in (Cp, fraction, H, S)))
+
+
+def chebyshev(count: int) -> Array:
+    """Points from 0 to 1 that crowd towards both ends, where a polynomial errs most."""
+    points: Array = (1 - np.cos(np.arange(count) * (np.pi / (count - 1)))) / 2
+    return points
+
+
+def _bound(error: float) -> str:
+    """Two digits, rounded up with a little to spare for what lies between the sampled points."""
+    if not math.isfinite(error):
+        return "unknown"
+    if error < 1e-6:
+        return "1e-06"
+    unit = 10.0 ** (math.floor(math.log10(error)) - 1)
+    return f"{math.ceil(1.02 * error / unit) * unit:.6g}"

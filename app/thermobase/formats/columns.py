@@ -60,10 +60,13 @@ def number(field: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def row(line: Line, width: int, least: int, most: int, blank: int | None = None) -> list[float]:
+def row(
+    line: Line, width: int, least: int, most: int, blank: int | None = None, whole: bool = False
+) -> list[float]:
     """The numbers of a row: by column, or else as they are set apart by spaces and signs.
 
-    The field at the index `blank` may be empty, and is then zero.
+    The field at the index `blank` may be empty, and is then zero. `whole` says that something follows
+    the numbers in the file, so that the last cannot have been cut off.
     """
     text = line.text
     fields = [text[at : at + width] for at in range(0, len(text), width)]
@@ -84,7 +87,7 @@ def row(line: Line, width: int, least: int, most: int, blank: int | None = None)
         fields, values = tokens, [number(token) for token in tokens]
     if None in values:
         raise line.fault("a coefficient is too large")
-    if len(text) % width and _cut_short(fields):
+    if not whole and len(text) % width and _cut_short(fields):
         raise line.fault(f"the last number, {quoted(fields[-1].strip())}, is cut off")
     return [value for value in values if value is not None]
 
@@ -94,7 +97,9 @@ def composition(pairs: Iterable[tuple[str, str]], line: Line) -> dict[str, float
     amounts: dict[str, float] = {}
     for symbol, text in pairs:
         symbol, count = symbol.strip(), number(text) if text.strip() else None
-        if count == 0 or (not text.strip() and not symbol.strip("0.")):
+        if (count == 0 and not symbol[1:].strip("0").isdigit()) or (
+            not text.strip() and not symbol.strip("0.")
+        ):
             continue
         if count is None or not symbol.isalpha():
             raise line.fault(f"{quoted(f'{symbol} {text.strip()}'.strip())} is not an element and its amount")

@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from thermobase.formats.base import Record, Skipped
 from thermobase.formats.nasa9_records import HEADER, records
 from thermobase.formats.nasa9_substances import substances
+from thermobase.formats.nasa9_writer import write
 from thermobase.limits import DEFAULT_LIMITS, Limits
+
+__all__ = ["detect", "read", "write"]
 
 _START = re.compile(rf"^{HEADER.pattern}.*\n\s{{0,200}}[0-9]+\.[0-9]*[ \t]+[0-9]+\.", re.MULTILINE)
 

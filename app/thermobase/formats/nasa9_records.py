@@ -41,7 +41,6 @@ class Nasa9Species(Species):
     """`kind` is solid for every condensed record: the layout does not tell a liquid from a solid."""
 
     code: str
-    molar_mass: float | None
     DfH298: float | None
     H298_H0: float | None
     reactant: bool  # it stands after END PRODUCTS, so CEA never forms it

@@ -113,7 +113,6 @@ def _substance(stem: str, run: Sequence[Nasa9Species], label: str) -> Record:
     fields["section"] = "reactants" if first.reactant else ""
     data["source"] |= {"name": stem, "fields": {key: text for key, text in fields.items() if text}}
     data["gas_constant"] = GAS_CONSTANT
-    data["molar_mass"] = first.molar_mass
     spellings = [stem, first.name] if first.kind == "gas" else [stem]
     data["aliases"] = [spelling for spelling in dict.fromkeys(spellings) if spelling != label]
     data["reference_state"] = len(first.formula.amounts) == 1 and any(_MARK.search(r.comment) for r in run)

@@ -20,6 +20,7 @@ from thermobase.formats.stretches import Curve, Errors, Stretch, chebyshev, erro
 _POINTS = chebyshev(28)
 _CONSTRAINT = 1e6  # the weight of an equality; it is then met to rounding
 _RIDGE = 1e-6  # charges for terms that cancel, which a file's nine digits could not hold
+_MOST_CANCELLATION = 1e5  # J/(mol·K), summed over the terms
 _USUAL_MIDPOINT = 1000.0
 _COLDEST = 1.0  # K; where a refit starts if the source starts at 0 K
 
@@ -79,7 +80,7 @@ def fit(
     exact = within = True
     for part, keep in _parts(stretch, exponents, tolerance, merge_tables):
         trial = None if keep else _Problem(part, exponents, tolerance, stretch).split(joins, max_ranges)
-        if trial and all(fits(segment, exponents) for segment in part.segments):
+        if trial and all(_holds(stretch, segment, exponents) for segment in part.segments):
             unmerged = len(part.segments)
             if unmerged <= len(trial.segments) or (trial.worst > 1 and unmerged <= max_ranges):
                 trial = None
@@ -92,10 +93,18 @@ def fit_two_ranges(
     stretch: Stretch, exponents: Sequence[float], tolerance: Tolerance = DEFAULT_TOLERANCE
 ) -> Fit:
     """At most two ranges, joined at the 1000 K that some solvers presume unless that is much worse."""
-    if len(stretch.segments) <= 2 and all(fits(segment, exponents) for segment in stretch.segments):
+    if len(stretch.segments) <= 2 and all(_holds(stretch, s, exponents) for s in stretch.segments):
         return Fit(stretch.segments, Errors(), exact=True)
     best = _Problem(stretch, exponents, tolerance, stretch).halve()
     return Fit(tuple(best.segments), errors(stretch.segments, best.segments), False, best.worst <= 1)
+
+
+def _holds(stretch: Stretch, segment: Segment, exponents: Sequence[float]) -> bool:
+    """Whether the exponents hold the segment, and a file's digits too: a table's narrow cubics cancel."""
+    if not any(s.form == "table" and s.low < segment.high <= s.high for s in stretch.phase.spans):
+        return fits(segment, exponents)
+    size = sum(abs(a) * segment.high**k for k, a in segment.terms.items())
+    return fits(segment, exponents) and size <= _MOST_CANCELLATION
 
 
 def _parts(

@@ -1,17 +1,24 @@
 """What the NASA-9, CHEMKIN and Cantera readers share: a file's species, and the document made of some."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from thermobase.core import forms
+from thermobase.core.constants import T298, R
 from thermobase.core.findings import Finding
 from thermobase.core.formula import Formula, parse_formula
 from thermobase.core.model import PhaseKind
 from thermobase.errors import Invalid
-from thermobase.formats.base import Skipped
+from thermobase.formats.base import Record, Skipped
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_SUFFIX = re.compile(r".\(([^()]{1,8})\)(?:,[^()]*)?$")
+_LIQUID = re.compile(r"l|liq|liquid", re.IGNORECASE)
+_SOLID = re.compile(r"cr.*|gr|solid", re.IGNORECASE)
+_SACKUR_TETRODE = -1.1517  # S/R of a gas of 1 g/mol at 1 K and 1 bar
 
 
 @dataclass(slots=True)
@@ -25,6 +32,8 @@ class Species:
     segments: list[dict[str, Any]]
     comment: str = ""
     findings: list[Finding] = field(default_factory=list)
+    molar_mass: float | None = None
+    standard_pressure: float | None = None
 
     @property
     def low(self) -> float:
@@ -64,7 +73,8 @@ def joined(records: Iterable[Species | Skipped]) -> Iterator[Species | Skipped]:
     for record in records:
         if isinstance(record, Species):
             known = first.setdefault((record.name, record.kind), record)
-            if known is not record and known.formula.amounts == record.formula.amounts:
+            alike = known.formula.amounts == record.formula.amounts
+            if known is not record and alike and known.standard_pressure == record.standard_pressure:
                 if record.low == known.high:
                     known.segments += record.segments
                     known.findings += record.findings
@@ -87,7 +97,69 @@ def document(
         "formula": formula,
         "label": label,
         "state": "gas" if species.kind == "gas" else "condensed",
+        "molar_mass": species.molar_mass,
         "phases": phases,
         "references": [{"citation": citation} for citation in citations],
         "source": {"format": format, "name": species.name, "fields": {}},
     }
+
+
+def mechanism_record(species: Species, format: str, title: str) -> Record:
+    """A mechanism's species as a substance of one phase, labelled with its name as it stands."""
+    origin = f"gives its source as: {species.comment}" if species.comment else "names no source."
+    phase = {"kind": species.kind, "segments": species.segments}
+    data = document(species, species.name, format, [f"An imported {title} record that {origin}"], [phase])
+    if species.comment:
+        data["source"]["fields"] = {"comment": species.comment}
+    if species.kind == "gas" and species.standard_pressure:
+        data["standard_pressure"] = species.standard_pressure
+    return Record(species.name, species.line, data, tuple(species.findings))
+
+
+def suffix_of(species: Species) -> str:
+    """What the name has in brackets at its end, unless that is part of the formula or marks a gas."""
+    match = _SUFFIX.search(species.name)
+    if not match or match[1] in ("g", "G") or spells(species.name, species.formula):
+        return ""
+    return match[1]
+
+
+def condensed_kind(species: Species) -> PhaseKind:
+    """Liquid if the name says so."""
+    return "liquid" if _LIQUID.fullmatch(suffix_of(species)) else "solid"
+
+
+def settle_states(unstated: Sequence[Species]) -> None:
+    """Give a state to species whose file states none. They are gases, unless there is evidence against it.
+
+    That is a suffix such as `(cr)` or `(L)`, or an entropy below that of a gas's translation alone. `(S)` and
+    `(a)` also mark excited gases, so they count only where most of the species are plainly condensed.
+    """
+    suffixes = [suffix_of(species) for species in unstated]
+    plainly = [
+        bool(_LIQUID.fullmatch(suffix) or _SOLID.fullmatch(suffix)) or _too_ordered_for_a_gas(species)
+        for species, suffix in zip(unstated, suffixes, strict=True)
+    ]
+    mostly = 2 * sum(plainly) > len(plainly)
+    for species, suffix, sure in zip(unstated, suffixes, plainly, strict=True):
+        if sure or (suffix and mostly):
+            species.kind = condensed_kind(species)
+            message = f"The source states no phase. By its name or its entropy this is a {species.kind}."
+            species.findings.append(warning("state", message))
+
+
+def _too_ordered_for_a_gas(species: Species) -> bool:
+    """Whether S is well below the Sackur–Tetrode entropy, which every ideal gas has at the least."""
+    segment = species.segments[0]
+    low, high = segment["T"]
+    T, mass = min(max(T298, low), high), species.formula.molar_mass
+    if not (1 <= T <= 1e7 and mass > 0):
+        return False
+    if "anchor" in segment:
+        T, S = segment["anchor"]["T"], segment["anchor"]["S"]
+    elif "shomate" in segment:
+        S = forms.from_shomate(low, high, segment["shomate"]).evaluate(T)[2]
+    else:
+        S = forms.from_nasa(low, high, segment.get("nasa7") or segment["nasa9"], R).evaluate(T)[2]
+    # An entropy of zero is a placeholder, as in the model gases of test problems.
+    return bool(0 < S / R < 0.9 * (_SACKUR_TETRODE + 1.5 * math.log(mass) + 2.5 * math.log(T)))

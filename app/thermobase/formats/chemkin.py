@@ -1,0 +1,29 @@
+"""CHEMKIN's NASA-7 polynomials: two ranges a species, at 1 atm."""
+
+import re
+from collections.abc import Iterator
+
+from thermobase.formats.base import Record, Skipped
+from thermobase.formats.chemkin_records import records
+from thermobase.formats.chemkin_writer import write
+from thermobase.formats.species import Species, joined, mechanism_record
+from thermobase.limits import DEFAULT_LIMITS, Limits
+
+__all__ = ["detect", "read", "write"]
+
+_SIGNS = (
+    r"^[ \t]{0,8}THER(?:MO?)?(?:[ \t]+ALL)?[ \t]*(?:!.*)?$",
+    r"^[^!\n]{40,50}[GSLC] {0,8}[0-9]{2,4}\.[0-9]* {1,10}[0-9]{3,5}\.",
+    r"^[^!\n]{79}1.*\n[-+0-9.ED ]{79}2",
+)
+_SIGN = re.compile("|".join(_SIGNS), re.MULTILINE | re.IGNORECASE)
+
+
+def detect(text: str) -> bool:
+    """Whether the text has the THERMO keyword or the first line of a record."""
+    return _SIGN.search(text.replace("\xa0", " ")) is not None
+
+
+def read(text: str, limits: Limits = DEFAULT_LIMITS) -> Iterator[Record | Skipped]:
+    for record in joined(records(text, limits)):
+        yield mechanism_record(record, "chemkin", "CHEMKIN") if isinstance(record, Species) else record

@@ -1,0 +1,150 @@
+"""The first line of a CHEMKIN record: name, composition, phase letter and temperatures."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from thermobase.core.formula import Formula
+from thermobase.errors import quoted
+from thermobase.formats.columns import Line, Unreadable, composition, number
+from thermobase.formats.species import plain
+
+_T = r"[0-9]+\.?[0-9]*(?:[Ee]\+[0-9]{2})?(?![.0-9])"
+_LIMITS = re.compile(rf" *({_T}) +({_T})")
+_SHIFTED_LETTER = re.compile(rf"(?<![A-Za-z])[GSLCgslc](?= *[0-9]{{2,}}\.?[0-9]* +[0-9]{{2}}{_T})")
+_FIELD = re.compile(r" *([A-Za-z]{0,2})(.*)")
+_FIFTH = re.compile(r"(?<![A-Za-z])([A-Za-z]{1,2}) {0,4}(-?[0-9.]{1,4})")
+_MIDDLE = re.compile(rf" *([A-Za-z?]{{1,2}})? *({_T})?")
+_PAIR = re.compile(r"([A-Za-z]{1,2})[ /]*(-?[0-9.]+(?:[Ee][-+][0-9]+)?)[ /,]*")
+_PHASE_COLUMN = 44
+
+
+class Head(NamedTuple):
+    name: str
+    note: str
+    formula: Formula
+    letter: str  # G, S, L, C, or empty
+    low: float
+    high: float
+    midpoint: float | None
+    molar_mass: float | None
+
+
+def name_in(line: Line) -> str:
+    """The first word, which may run on through the date's columns."""
+    word = plain(line.text).partition(" ")[0]
+    return word[:24] if line.text[_PHASE_COLUMN : _PHASE_COLUMN + 1].isalpha() else word[:200]
+
+
+def has_limits(text: str) -> bool:
+    """Whether two temperatures stand where a first line has them."""
+    return _LIMITS.match(text, _PHASE_COLUMN + 1) is not None and text[_PHASE_COLUMN] in "GSLCgslc"
+
+
+def read_head(line: Line, continued: Sequence[Line]) -> Head:
+    """`continued` are the lines of composition that follow an `&`."""
+    text = line.text.removesuffix("&")
+    at = _phase_column(text)
+    letter = text[at : at + 1].strip(" 0").upper()
+    low, high, end = _limits(line, at)
+    if letter not in ("", "G", "S", "L", "C"):
+        cause = "marks a surface species" if letter == "I" else "is none of G, S, L and C"
+        raise line.fault(f"the phase letter {quoted(letter)} {cause}")
+    try:
+        amounts, start = _composition(line, at)
+    except Unreadable:
+        if not continued:
+            raise
+        amounts, start = {}, 24
+    shift = start - 24
+    tail = text[end : 79 + shift]
+    if fifth := _FIFTH.search(text, max(end, 73 + shift), 79 + shift):
+        count = text[fifth.start(2) : 78 + shift].strip() or fifth[2]
+        amounts = _added(amounts, composition([(fifth[1], count)], line))
+        tail = text[end : fifth.start()]
+    beyond = text[80 + shift :].strip()
+    if beyond and not _PAIR.sub("", beyond):
+        amounts |= composition(_PAIR.findall(beyond), line)
+    extended: dict[str, float] = {}
+    for more in continued:
+        pairs = more.text.strip(" &")
+        if _PAIR.sub("", pairs):
+            raise more.fault(f"{quoted(pairs)} is not a list of elements and amounts")
+        extended = _added(extended, composition(_PAIR.findall(pairs), more))
+    formula = Formula.of(amounts | extended)
+    if not formula.amounts:
+        raise line.fault("the composition is empty")
+    name = name_in(line)
+    note = plain(f"{text[:start].lstrip()[len(name) :]} {line.comment}")
+    return Head(name, note, formula, letter, low, high, *_middle(line, tail, formula, low))
+
+
+def _added(amounts: dict[str, float], more: dict[str, float]) -> dict[str, float]:
+    return amounts | {symbol: amounts.get(symbol, 0.0) + count for symbol, count in more.items()}
+
+
+def _phase_column(text: str) -> int:
+    if text[_PHASE_COLUMN : _PHASE_COLUMN + 1].isalpha() and _LIMITS.match(text, _PHASE_COLUMN + 1):
+        return _PHASE_COLUMN
+    shifted = list(_SHIFTED_LETTER.finditer(text, _PHASE_COLUMN - 6))
+    return shifted[0].start() if shifted else _PHASE_COLUMN
+
+
+def _limits(line: Line, at: int) -> tuple[float, float, int]:
+    """The range, and the column at which it ends."""
+    text = line.text
+    if match := _LIMITS.match(text, at + 1):
+        low, high, end = number(match[1]), number(match[2]), match.end()
+    else:  # the fields touch
+        low, high, end = number(text[at + 1 : at + 11]), number(text[at + 11 : at + 21]), at + 21
+    if low is None or high is None:
+        raise line.fault("columns 46 to 65 do not hold the two limits of the range")
+    if not 0 < low < high <= 1e7:
+        raise line.fault(f"the range from {low:g} to {high:g} K is reversed or out of bounds")
+    return low, high, end
+
+
+def _composition(line: Line, at: int) -> tuple[dict[str, float], int]:
+    """The four fields, and where they start. If the letter is displaced, so may they be."""
+    readings: dict[int, dict[str, float]] = {}
+    faults = []
+    for start in dict.fromkeys((24, max(at - 20, 0))):
+        fields = [line.text[column : min(column + 5, at)] for column in range(start, start + 20, 5)]
+        pairs = [match.groups() for field in fields if field.strip(" 0.") and (match := _FIELD.match(field))]
+        try:
+            if line.text[start + 20 : at].strip(" 0."):
+                raise line.fault("the composition does not stand in columns 25 to 44")
+            # Fortran reads a blank count as zero.
+            readings[start] = composition([(symbol, count.strip() or "0") for symbol, count in pairs], line)
+        except Unreadable as fault:
+            faults.append(fault)
+    if not readings:
+        raise faults[0]
+    if len(readings) == 2:
+        if len(line.text.removesuffix("&")) - 80 == at - _PHASE_COLUMN:  # the whole line is displaced
+            del readings[24]
+        elif readings[24] != readings[max(at - 20, 0)]:
+            raise line.fault("the columns are displaced, and the composition can be read in two ways")
+    start = next(iter(readings))
+    return readings[start], start
+
+
+def _middle(line: Line, tail: str, formula: Formula, low: float) -> tuple[float | None, float | None]:
+    """The midpoint and the molar mass. Burcat's and NASA's files have the second in place of the first."""
+    match = _MIDDLE.match(tail)
+    assert match is not None
+    quality, text = match.groups()
+    if text is None:
+        if tail[match.end() :].strip():
+            raise line.fault(f"{quoted(tail.strip())} is not a midpoint temperature")
+        return None, None
+    value = number(text)
+    if not value or len(text) <= 2:  # a lone digit counts rotors, or is the line's number
+        return None, None
+    decimals = len(text.partition(".")[2].rstrip("0"))
+    weighs = abs(value - formula.molar_mass) < 0.002 * value
+    if value < low and (weighs or decimals or quality):
+        return None, value
+    if decimals >= 4 or (weighs and (decimals or quality)):
+        return None, value
+    return value, None

@@ -1,0 +1,203 @@
+"""The records of a CHEMKIN thermodynamics file, or of the THERMO block of a mechanism."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from thermobase.core import forms
+from thermobase.core.constants import ATM, R
+from thermobase.core.findings import Finding
+from thermobase.core.model import PhaseKind
+from thermobase.formats.base import Skipped
+from thermobase.formats.chemkin_head import Head, has_limits, name_in, read_head
+from thermobase.formats.columns import Line, Unreadable, holds_coefficients, lines_of, number, row
+from thermobase.formats.species import Species, condensed_kind, settle_states, warning
+from thermobase.limits import Limits
+
+_THERMO = re.compile(r"\s*THER(?:MO?)?(?:\s+(?:ALL|NASA9))?((?:\s+[0-9.]+)*)$", re.IGNORECASE)
+_END = re.compile(r"\s*END(?:\s*OF\s*\w+|\s+\w+)?$", re.IGNORECASE)
+_OTHER_SECTION = re.compile(
+    r"\s*(?:REAC(?:TIONS?)?(?:\s+[A-Z/]+){0,2}|TRAN(?:SPORT)?(?: ALL)?)$", re.IGNORECASE
+)
+_NUMERIC = re.compile(r"[-+0-9.EeDd ,]+")
+_LINE_NUMBER = re.compile(r" ([1-4])$")
+_USUAL_MIDPOINT = 1000.0
+_KINDS: dict[str, PhaseKind] = {"": "gas", "G": "gas", "L": "liquid", "S": "solid", "C": "solid"}
+
+
+def records(text: str, limits: Limits) -> list[Species | Skipped]:
+    """Every record, and every run of coefficients that belongs to none."""
+    found: list[Species | Skipped] = []
+    unstated = []
+    for block, midpoint, ended in _blocks(lines_of(text)):
+        limits.check("max_substances", len(found) + 1, "records in a file")
+        try:
+            if ended:
+                raise Unreadable(f"It stands after line {ended}, which ends the thermodynamic data.")
+            head, species = _species(block, midpoint)
+        except Unreadable as error:
+            name = "(no name)" if _is_row(block[0].text) else name_in(block[0])
+            found.append(Skipped(name, block[0].number, str(error)))
+            continue
+        found.append(species)
+        if not head.letter:
+            unstated.append(species)
+    settle_states(unstated)
+    return found
+
+
+def _is_row(text: str) -> bool:
+    """Whether this is a line of coefficients, even a damaged one."""
+    if _NUMERIC.fullmatch(text):
+        return len(text) > 45 or "E" in text or "e" in text or "D" in text or text.count(".") > 3
+    numbered = text[75:80] in ("    2", "    3", "    4") and text.count(".") >= 3
+    return (numbered or holds_coefficients(text)) and not has_limits(text)
+
+
+def _blocks(lines: Sequence[Line]) -> Iterator[tuple[Sequence[Line], float | None, int]]:
+    """The lines of each record, the file's default midpoint, and the line that ended the data, if one has."""
+    rows = [_is_row(line.text) for line in lines] + [False]
+    midpoint, ended, begun = None, 0, False
+    at = 0
+    while at < len(lines):
+        line, start = lines[at], at
+        at += 1
+        if not rows[start]:
+            if keyword := _THERMO.match(line.text):
+                midpoint, ended, begun = _default_midpoint(keyword[1]), 0, True
+                continue
+            if _END.match(line.text) or _OTHER_SECTION.match(line.text):
+                ended = ended or (line.number if begun else 0)
+                continue
+        if (not start or _THERMO.match(lines[start - 1].text)) and (default := _default_midpoint(line.text)):
+            midpoint = default
+            continue
+        while at < len(lines) and lines[at - 1].text.endswith("&") and not rows[at]:
+            at += 1
+        first_row = at
+        while rows[at] and at < first_row + 3:
+            at += 1
+        headed = has_limits(line.text) or (line.text[79:80] == "1" and not line.text[80:81].isdigit())
+        if ended or not begun:
+            is_record = (headed and (at > first_row or not ended)) or (at == first_row + 3 and not ended)
+        else:
+            is_record = headed or rows[start] or at > first_row or _is_remnant(lines, start)
+        if is_record:
+            begun = True
+            yield lines[start:at], midpoint, ended
+        else:
+            at = start + 1
+
+
+def _is_remnant(lines: Sequence[Line], at: int) -> bool:
+    """Whether the file ends with this line, and it looks like the start of a record and not like prose."""
+    text = lines[at].text
+    return at == len(lines) - 1 and text[0].isalnum() and (" " not in text or "  " in text)
+
+
+def _default_midpoint(text: str) -> float | None:
+    """The middle one of the three temperatures after THERMO, in whichever order they come."""
+    values = [number(word) for word in text.replace(",", " ").split()[:4]]
+    if len(values) != 3 or None in values:
+        return None
+    return sorted(value or 0.0 for value in values)[1] or None
+
+
+def _species(lines: Sequence[Line], default: float | None) -> tuple[Head, Species]:
+    if _is_row(lines[0].text):
+        raise Unreadable("These coefficients follow no line with a name and a composition.")
+    start = 1
+    while start < len(lines) and lines[start - 1].text.endswith("&") and not _is_row(lines[start].text):
+        start += 1
+    if len(lines) - start < 3:
+        raise Unreadable(
+            f"The record is cut off at line {lines[-1].number}: "
+            f"it has {len(lines) - start} of its 3 lines of coefficients."
+        )
+    head = read_head(lines[0], lines[1:start])
+    a = _coefficients(lines[start:])
+    findings: list[Finding] = []
+    segments = _segments(head, a[7:14], a[:7], default, findings)
+    species = Species(
+        head.name,
+        lines[0].number,
+        head.formula,
+        _KINDS[head.letter],
+        segments,
+        head.note,
+        findings,
+        head.molar_mass,
+        ATM,
+    )
+    if head.letter == "C":
+        species.kind = condensed_kind(species)
+    return head, species
+
+
+def _coefficients(lines: Sequence[Line]) -> list[float]:
+    """The upper range's seven, then the lower's. A fifteenth number, H(298.15)/R, is not needed."""
+    values: list[float] = []
+    numbered = False
+    for expected, line in zip("234", lines, strict=True):
+        text, mark = line.text, ""
+        if text[75:79].isspace() and text[79:80].isdigit():
+            text, mark = text[:75].rstrip(), text[79]
+        elif match := _LINE_NUMBER.search(text):
+            text, mark = text[: match.start()].rstrip(), match[1]
+        if mark and mark != expected:
+            raise line.fault(f"the line is numbered {mark} where {expected} belongs")
+        if expected == "4" and numbered and not mark and len(text) < 60:
+            raise line.fault("the line is cut off")
+        numbered = bool(mark)
+        line = line._replace(text=text)
+        if expected != "4":
+            values += row(line, 15, 5, 5, whole=numbered)
+            continue
+        try:
+            values += row(line, 15, 4, 5, whole=numbered)
+        except Unreadable:
+            if text[60:61] not in (" ", "-") or not text[59].isdigit():
+                raise
+            values += row(line._replace(text=text[:60]), 15, 4, 4)
+    return values
+
+
+def _segments(
+    head: Head, lower: list[float], upper: list[float], default: float | None, findings: list[Finding]
+) -> list[dict[str, Any]]:
+    low, high = head.low, head.high
+    if not any(lower) and not any(upper):
+        raise Unreadable("All the coefficients are zero.")
+    middle = head.midpoint or default or _USUAL_MIDPOINT
+    distinct = any(lower) and any(upper) and lower != upper
+    if not low < middle < high:
+        if distinct and head.midpoint is None:
+            if default is None:
+                raise Unreadable("The record has two sets of coefficients, but no midpoint within its range.")
+            side = "lower" if middle >= high else "upper"
+            message = (
+                f"The file's default midpoint, {middle:g} K, is not in the range; the {side} set is used."
+            )
+            findings.append(warning("midpoint", message))
+        preferred, other = (lower, upper) if middle >= high else (upper, lower)
+        return [{"T": [low, high], "nasa7": preferred if any(preferred) else other}]
+    if distinct and head.midpoint is None and default is None and not _meet(lower, upper, middle):
+        raise Unreadable(
+            "Neither the record nor the file gives a midpoint, and the two ranges do not meet at 1000 K."
+        )
+    segments = []
+    for limits, a in (([low, middle], lower), ([middle, high], upper)):
+        if any(a):
+            segments.append({"T": limits, "nasa7": a})
+        else:
+            message = (
+                f"The coefficients from {limits[0]:g} to {limits[1]:g} K are all zero, and are left out."
+            )
+            findings.append(warning("empty-range", message))
+    return segments
+
+
+def _meet(lower: list[float], upper: list[float], T: float) -> bool:
+    """Whether the two sets were fitted to join at T."""
+    (Cp1, H1, S1), (Cp2, H2, S2) = (forms.from_nasa(T, T, a, R).evaluate(T) for a in (lower, upper))
+    return max(abs(Cp2 - Cp1), abs(H2 - H1) / T, abs(S2 - S1)) <= 2e-4 * abs(Cp1)

@@ -1,0 +1,111 @@
+"""The workbench joined to the published data. The API, the pages and the commands all call these.
+
+None of them stores anything: a result's `draft` is submitted like any other document.
+"""
+
+from collections.abc import Sequence
+
+from thermobase.catalog.names import Selection, resolve
+from thermobase.catalog.view import Catalog, Collections, is_estimate
+from thermobase.errors import Invalid, NoFunctions, NotFound
+from thermobase.limits import Limits
+from thermobase.service import Service
+from thermobase.store.records import Entry
+from thermobase.workbench.audit import AuditResult, audit
+from thermobase.workbench.base import DataFile, ReadOptions
+from thermobase.workbench.estimate import estimate
+from thermobase.workbench.estimate_types import Estimate, Request
+from thermobase.workbench.fit import fit
+from thermobase.workbench.fit_types import FitOptions, FitResult
+from thermobase.workbench.library import Species
+from thermobase.workbench.pressure import PressureOptions, PressureResult, pressure
+
+
+def fit_measurements(service: Service, files: Sequence[DataFile], options: FitOptions) -> FitResult:
+    return fit(files, options, service.limits)
+
+
+def fit_pressures(
+    service: Service,
+    files: Sequence[DataFile],
+    options: PressureOptions,
+    revision: int | None = None,
+    collection: Collections = None,
+) -> PressureResult:
+    catalog = service.catalog(revision, collection)
+    shelves = _Shelves(catalog, service.limits)
+    result = pressure(files, options, shelves, service.limits)
+    notes = result.notes + shelves.notes
+    if result.draft and _has_functions(shelves, f"{result.draft['formula']}(c)"):
+        notes.append(
+            f"The database has functions for {result.draft['formula']}, and this draft has none, so "
+            "publishing it could hide them. To keep them, add its equilibrium to that record instead."
+        )
+    return result.model_copy(update={"notes": notes, "revision": catalog.revision})
+
+
+def audit_table(service: Service, files: Sequence[DataFile], options: ReadOptions) -> AuditResult:
+    if len(files) != 1:
+        raise Invalid(f"An audit takes one table, not {len(files)}.")
+    return audit(files[0], options, service.limits)
+
+
+def make_estimate(
+    service: Service, request: Request, revision: int | None = None, collection: Collections = None
+) -> Estimate:
+    catalog = service.catalog(revision, collection)
+    shelves = _Shelves(catalog, service.limits)
+    result = estimate(request, shelves, service.limits)
+    return result.model_copy(update={"notes": result.notes + shelves.notes, "revision": catalog.revision})
+
+
+def _has_functions(shelves: "_Shelves", name: str) -> bool:
+    try:
+        shelves.find(name)
+    except (LookupError, NoFunctions, Invalid):
+        return False
+    return True
+
+
+class _Shelves:
+    """The catalog as the workbench's `Library`. `notes` says which of the substances used are estimates."""
+
+    def __init__(self, catalog: Catalog, limits: Limits) -> None:
+        self._catalog, self._limits = catalog, limits
+        self._entries: dict[tuple[str, str], Entry] = {}
+        self.notes: list[str] = []
+
+    def find(self, name: str) -> Species:
+        selection = resolve(self._catalog, name, self._limits)
+        entry = selection.entry
+        if not entry.phases:
+            raise NoFunctions(f"{entry.id} in {entry.collection} has no thermodynamic functions.")
+        if is_estimate(entry):
+            self.notes.append(f"The functions of {entry.id} are an estimate, not a measurement.")
+        return self._species(selection)
+
+    def element(self, symbol: str) -> Species:
+        entry = self._catalog.reference_state(symbol, self._catalog.path[0]) if self._catalog.path else None
+        if entry is None:
+            raise NotFound(f"The database has no reference state of {symbol}.")
+        return self._species(Selection(entry))
+
+    def citations(self, species: Species) -> list[str]:
+        document = self._catalog.library.content(self._entries[species.collection, species.id]).document
+        return [reference["citation"] for reference in document["references"]]
+
+    def condensed(self) -> list[Species]:
+        """Estimates are left out, since a method cannot be tried on them."""
+        entries = [
+            entry
+            for entry in self._catalog.entries()
+            if entry.state == "condensed" and entry.phases and not entry.secondary and not is_estimate(entry)
+        ]
+        models = self._catalog.library.models(entries)
+        return [Species(e.id, e.collection, e.composition, models[e.assessment]) for e in entries]
+
+    def _species(self, selection: Selection) -> Species:
+        entry = selection.entry
+        self._entries[entry.collection, entry.id] = entry
+        model = self._catalog.library.model(entry)
+        return Species(entry.id, entry.collection, entry.composition, model, selection.phases)

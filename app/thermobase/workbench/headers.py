@@ -1,0 +1,236 @@
+"""A column's header as a quantity and a unit, in the spellings that people use."""
+
+import math
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from thermobase.core.constants import ATM, BAR, CALORIE, CELSIUS, T298, TORR, R
+
+_LONGEST = 120
+
+
+class Unit(NamedTuple):
+    """The SI value is the cell times `size`, plus `offset`, and times the molar mass if `per_gram`."""
+
+    name: str
+    size: float
+    offset: float = 0.0
+    per_gram: bool = False
+    logarithm: float = 0.0  # ln of the base, if the cell is the logarithm of the value
+
+
+class Header(NamedTuple):
+    """`quantity` is T, Cp, S, H, Phi, p, phase or u; `unit` is None if the header does not settle it."""
+
+    quantity: str
+    unit: Unit | None = None
+    zero: float | None = None  # the temperature that H or Phi is counted from
+    zero_has_unit: bool = False
+    of: str | None = None  # the quantity that an uncertainty belongs to
+
+
+_ENERGIES = {"j": 1.0, "kj": 1e3, "mj": 1e-3, "uj": 1e-6, "cal": CALORIE, "kcal": 1e3 * CALORIE}
+_MOLES = {"mol": 1.0, "kmol": 1e3, "mmol": 1e-3}
+_GRAMS = {"g": 1.0, "kg": 1e3, "mg": 1e-3}
+_PRESSURES = {
+    "pa": Unit("Pa", 1.0),
+    "hpa": Unit("hPa", 1e2),
+    "kpa": Unit("kPa", 1e3),
+    "megapa": Unit("MPa", 1e6),
+    "millipa": Unit("mPa", 1e-3),
+    "bar": Unit("bar", BAR),
+    "mbar": Unit("mbar", 1e2),
+    "atm": Unit("atm", ATM),
+    "torr": Unit("torr", TORR),
+    "mtorr": Unit("mtorr", TORR / 1e3),
+    "mmhg": Unit("mmHg", 133.322387415),
+    "psi": Unit("psi", 6894.757293168),
+}
+_TEMPERATURES = {"k": Unit("K", 1.0), "c": Unit("°C", 1.0, CELSIUS), "f": Unit("°F", 5 / 9, 459.67 * 5 / 9)}
+_SPELLINGS = [
+    (re.compile(pattern), plain)
+    for pattern, plain in (
+        (r"мм\W*рт\W*ст\.?|mm\W*(?:of )?hg", "mmhg"),
+        (r"(?<![a-z])n ?(?:/ ?m\^?2|[ ·*.]m\^?-2)", "pa"),
+        (r"joules?|дж", "j"),
+        (r"calories?|cal_?th|кал", "cal"),
+        (r"моль|moles?", "mol"),
+        (r"kelvins?", "k"),
+        (r"(?:deg(?:rees?)?\.? ?|град\.? ?|°|\bo) ?(?:celsius|[cс])\b|celsius", "c"),
+        (r"(?:deg(?:rees?)?\.? ?|°) ?f\b|fahrenheit", "f"),
+        (r"(?:deg(?:rees?)?\.? ?|°) ?[kк]\b", "k"),
+        (r"degrees?|град", "deg"),
+        (r"grams?", "g"),
+        (r"kilo", "k"),
+        (r"торр?", "torr"),
+        (r"атм", "atm"),
+        (r"бар", "bar"),
+        (r"па\b", "pa"),
+        (r"\bper\b", "/"),
+        (r"^\W*(?:in|в) ", ""),
+    )
+]
+_CYRILLIC_UNITS = str.maketrans("кмгсμ", "kmgcu")
+_WORD = re.compile(r"(kcal|cal|[kmu]?j|mmol|mol|deg|kg|mg|[gkcr])(?:\^?\(?(-?1)\)?(?![0-9]))?")
+_SCALE = re.compile(r"(?:10\^\(?([+-]?[0-9]{1,2})\)?|10(-[0-9]{1,2})|1e([+-]?[0-9]{1,2}))[ ·*]*")
+
+_QUALIFIERS = re.compile(
+    r"(?<![a-zа-я])(?:measured|meas|observed|obs|exp|expt|experimental|corrected|corr|molar|specific|mean"
+    r"|average|avg|standard|furnace|sample|vapou?r|equilibrium|dissociation|eq|sat|smoothed|relative"
+    r"|эксп|изм|молярная|мольная|удельная)(?![a-zа-я])\.?"
+)
+_LOOKALIKES = str.maketrans("срнтфϕк", "cphtφφk")
+_WORDS = {
+    "температура": "t",
+    "теплоемкость": "cp",
+    "теплоёмкость": "cp",
+    "энтропия": "s",
+    "энтальпия": "h",
+    "давление": "p",
+    "фаза": "phase",
+    "погрешность": "u",
+}
+_ZERO = r"(?P<zero>[0-9]{1,4}(?:[.,][0-9]{1,3})?|tr)(?P<scale>[kc])?"
+_NAMES = [
+    (quantity, re.compile(pattern))
+    for quantity, pattern in (
+        ("T", r"t(?:48|68|90)?|temp\.?|temperature(?:,?t)?"),
+        ("Cp", r"(?:heat(?:capacity)?,?)?cp(?:,?m)?[0o]?t?|heat(?:capacity)?"),
+        ("S", r"(?:δ0t|entropy,?)?sm?[0o]?t?(?:-s0)?|entropy"),
+        ("H", rf"(?:enthalpy,?)?hm?[0o]?t?-?hm?(?:o|0(?=0|2[79]))?{_ZERO}"),
+        ("H", rf"δ{_ZERO}thm?"),
+        ("H", r"(?:δ|d|delta-?)?hm?t?|enthalpy(?:increment)?"),
+        ("Phi", rf"-g[0o]?t?-h(?:o|0(?=0|2[79]))?{_ZERO}/t"),
+        ("Phi", r"(?:phi|φ)m?[0o*']?t?|gef|fef"),
+        ("p", r"(?:pressure,?)?p(?:[a-z]{1,2}[23])?|pressure"),
+        ("phase", r"phase|state"),
+    )
+]
+_DOUBT = r"u|σ|sigma|sd|std\.?(?:dev\.?)?|err(?:or)?|unc\.?|uncertainty|±|\+/?-"
+_UNCERTAINTY = re.compile(rf"(?:{_DOUBT})(?:of|in)?(cp|h|p)?|(cp|h|p)(?:{_DOUBT})")
+_LOGARITHM = re.compile(r"(ln|lg|log_?10|log)(?![a-oq-z])[ _(]*(.+)")
+_DERIVED = re.compile(r"/ ?r?t(?![a-z])")
+
+
+@lru_cache(maxsize=4096)
+def parse_header(text: str) -> Header | None:
+    """What a header says; None if it names nothing that the tools use.
+
+    >>> parse_header("Cp, Дж/(моль·К)").unit.name, parse_header("H-H273.15 (kcal/mol)").zero
+    ('J/(mol*K)', 273.15)
+    """
+    if len(text) > _LONGEST:
+        return None
+    plain = _normalised(text)
+    if logarithm := _LOGARITHM.fullmatch(plain):
+        inner = _split(logarithm[2])
+        if not inner or inner.quantity != "p":
+            return None
+        if not inner.unit or logarithm[1] == "log":  # "log" alone does not give its base
+            return Header("p")
+        name, base = ("ln", 1.0) if logarithm[1] == "ln" else ("lg", math.log(10))
+        return Header("p", inner.unit._replace(name=f"{name} {inner.unit.name}", logarithm=base))
+    return _split(plain)
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell holds a unit and nothing else."""
+    plain = _normalised(text[:_LONGEST])
+    return any(_unit(plain, quantity) for quantity in ("T", "Cp", "H", "p"))
+
+
+def _normalised(text: str) -> str:
+    text = re.sub("[⁺⁻]?[¹²³⁴⁵⁶⁷⁸⁹][⁰¹²³⁴⁵⁶⁷⁸⁹]*", r"^\g<0>", text.replace("º", "°").replace("˚", "°"))
+    text = unicodedata.normalize("NFKC", text)
+    text = re.sub("MPa|МПа", "megapa", re.sub("mPa|мПа", "millipa", text))
+    text = re.sub("MJ|МДж|Mbar", "?", text)  # mega, or milli in capitals
+    text = text.translate(str.maketrans("−–—‐‑∙⋅•∆[]{}", "-----···Δ()()", '"$\\\u200b'))
+    return " ".join(text.lower().split()).lstrip("#!; ")
+
+
+def _split(plain: str) -> Header | None:
+    """Try each place at which the name may end and the unit begin."""
+    found = None
+    for cut in [match.start() for match in re.finditer(r"[ (,/_;:°%]", plain)] + [len(plain)]:
+        header, rest = _name(plain[:cut]), plain[cut:]
+        if header is None:
+            continue
+        if header.quantity == "u":
+            if rest.strip(" (),/_") == "%":
+                return header._replace(unit=Unit("%", 0.01))
+            kinds = [header.of] if header.of else ["Cp", "H", "p"]
+            for kind in kinds:
+                if unit := _unit(rest, kind):
+                    return header._replace(unit=unit, of=kind)
+            if not rest.strip(" )"):
+                found = header
+        elif unit := _unit(rest, header.quantity):
+            return header._replace(unit=unit)
+        elif _DERIVED.match(rest.lstrip(" )")):
+            found = None
+        elif not rest.strip(" )") or re.match(r" ?[(,/*×·]| [x×]? ?10", rest):
+            found = header
+    return found
+
+
+def _name(text: str) -> Header | None:
+    text = _QUALIFIERS.sub("", text)
+    for word, symbol in _WORDS.items():
+        text = text.replace(word, symbol)
+    name = re.sub(r"[ _^°⊖⦵()]", "", text).translate(_LOOKALIKES).strip(",")
+    for quantity, pattern in _NAMES:
+        if match := pattern.fullmatch(name):
+            if name in ("gef", "fef"):
+                return Header(quantity, zero=T298 if name == "gef" else None)
+            if "zero" not in match.groupdict():
+                return Header(quantity)
+            zero = T298 if match["zero"] == "tr" else float(match["zero"].replace(",", "."))
+            zero = zero + CELSIUS if match["scale"] == "c" else {298.0: T298, 273.0: CELSIUS}.get(zero, zero)
+            return Header(quantity, zero=round(zero, 6), zero_has_unit=bool(match["scale"]))
+    if match := _UNCERTAINTY.fullmatch(name):
+        return Header("u", of={"cp": "Cp", "h": "H", "p": "p"}.get(match[1] or match[2]))
+    return None
+
+
+def _unit(text: str, quantity: str) -> Unit | None:
+    for pattern, plain in _SPELLINGS:
+        text = pattern.sub(plain, text)
+    text = text.translate(_CYRILLIC_UNITS).strip(" (),/_;:.")
+    scale = _SCALE.match(text)
+    body = text[scale.end() :] if scale else text
+    if quantity == "T":
+        return None if scale else _TEMPERATURES.get(body)
+    unit = _PRESSURES.get(body) if quantity == "p" else _energy(body, quantity != "H")
+    if unit and scale:
+        power = int(scale[1] or scale[2] or scale[3])
+        return unit._replace(name=f"1e{power} {unit.name}", size=unit.size * 10.0**power)
+    return unit
+
+
+def _energy(text: str, per_kelvin: bool) -> Unit | None:
+    """An energy over an amount, and over a temperature if `per_kelvin`; or a multiple of R."""
+    words = []
+    for part in re.split(r"[ ()/·*.,_×x]+|-(?![0-9])", re.sub(r"\^\((-?1)\)", r"^\1", text)):
+        if part in ("kmol", "kmol-1", "kmol^-1") and not (per_kelvin and not re.search(r"k\b|deg|c\b", text)):
+            words.append("kmol")
+            continue
+        found = list(_WORD.finditer(part))
+        if "".join(match[0] for match in found) != part:
+            return None
+        words += [match[1] for match in found]
+    if not words:
+        return None
+    first, degrees = words[0], sum(word in ("k", "c", "deg") for word in words)
+    amounts = [word for word in words[1:] if word not in ("k", "c", "deg")]
+    if first == "r" and not amounts and degrees <= (not per_kelvin):
+        return Unit("R" if per_kelvin else "R*K", R)
+    if first not in _ENERGIES or len(amounts) != 1 or degrees != per_kelvin:
+        return None
+    amount = amounts[0]
+    if amount not in _MOLES and amount not in _GRAMS:
+        return None
+    energy = first.replace("j", "J")
+    name = f"{energy}/({amount}*K)" if per_kelvin else f"{energy}/{amount}"
+    return Unit(name, _ENERGIES[first] / (_MOLES | _GRAMS)[amount], per_gram=amount in _GRAMS)

@@ -1,0 +1,58 @@
+"""What the tools need to know of the database, which they do not import."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from thermobase.core.bundle import Bundle
+from thermobase.core.constants import Array
+from thermobase.core.course import Course
+from thermobase.core.formula import Formula
+from thermobase.core.model import Model
+from thermobase.workbench.base import Result
+
+
+class Source(Result):
+    """Where a substance's functions came from."""
+
+    substance: str
+    collection: str
+
+
+class Species(NamedTuple):
+    id: str
+    collection: str
+    formula: Formula
+    model: Model
+    phases: Sequence[int] | None = None  # those that the name chose, as `(l)` does
+
+    @property
+    def source(self) -> Source:
+        return Source(substance=self.id, collection=self.collection)
+
+    @property
+    def DfH298(self) -> float:
+        return self.model.to_H - self.model.to_H298 if not math.isnan(self.model.to_H298) else math.nan
+
+    def functions(self, T: Array) -> tuple[Array, Array, Array]:
+        """Cp, H − H(298.15) and S at 1 bar; NaN where they are unknown or out of range."""
+        Cp, H, S = Bundle([Course(self.model, self.phases)]).evaluate(T)[:, 0]
+        return Cp, np.asarray(H + self.model.to_H298), S
+
+
+class Library(Protocol):
+    """Each method raises a ThermobaseError that says why, if it has no answer."""
+
+    def find(self, name: str) -> Species:
+        """A substance that has functions, by any name that a request may use."""
+
+    def element(self, symbol: str) -> Species:
+        """An element's reference state."""
+
+    def citations(self, species: Species) -> Sequence[str]:
+        """The sources that the substance's record names."""
+
+    def condensed(self) -> Sequence[Species]:
+        """Every condensed substance that has functions, in the order of the search."""

@@ -78,7 +78,11 @@ def _fitted(phase: int, segment: Segment) -> Iterator[PhiPiece]:
         if not np.isfinite(targets).all():
             break
         left, right = _solver(low, high, math.frexp(allowed[2].min())[1])
-        f = right @ (left @ targets)
+        if low == 0:  # the solver leaves out 1/X there, which the constant of H fixes exactly
+            f = right @ (left @ (targets + segment.h / 1e4 * basis[:, 3]))
+            f[3] = 0.0 - segment.h / 1e4
+        else:
+            f = right @ (left @ targets)
         errors = np.abs(basis @ f - targets).reshape(3, -1)
         if (errors <= _MARGIN * allowed).all():
             yield PhiPiece(phase, low, high, tuple(f.tolist()), "fitted", *errors.max(axis=1).tolist())

@@ -18,6 +18,7 @@ from thermobase.limits import Limits
 
 _MOLAR_MASS_TOLERANCE = 0.002  # relative; atomic weights have been revised by less
 _ROWS_SHOWN = 3
+_BEND_TOLERANCE = 0.02  # relative; a smooth extremum between two rows goes less far beyond them
 
 
 def check_description(document: Document, formula: Formula | None, limits: Limits) -> Iterator[Finding]:
@@ -141,7 +142,9 @@ def _check_table(run: Run, R: float) -> Iterator[Finding]:
     table = run.entry.table
     assert table is not None
     unit = R if table.unit == "R" else 1.0
-    found = [run.segments[max(row - 1, 0)].evaluate(T) for row, T in enumerate(table.T)]
+    ending = {segment.high: segment for segment in run.segments}
+    found = [ending.get(T, run.segments[0]).evaluate(T) for T in table.T]
+    yield from _check_between_rows(run.place, table.T, found)
     for name, position, symbol in (("H_H0", 1, "J/mol"), ("H_H298", 1, "J/mol"), ("S", 2, "J/(mol·K)")):
         column: list[float] = getattr(table, name) or []
         tolerance, most_rounding = (checks.S_TOLERANCE, 0.1) if name == "S" else (5.0, 100.0)
@@ -158,6 +161,23 @@ def _check_table(run: Run, R: float) -> Iterator[Finding]:
             if row == missed[:_ROWS_SHOWN][-1] and len(missed) > _ROWS_SHOWN:
                 message += f" So do {len(missed) - _ROWS_SHOWN} more rows, up to {table.T[missed[-1]]:g} K."
             yield Finding("table-row", f"{run.place}.table.{name}[{row}]", message, differences[row])
+
+
+def _check_between_rows(
+    place: str, T: list[float], found: list[tuple[float, float, float]]
+) -> Iterator[Finding]:
+    """The intervals whose ΔH takes a mean Cp well outside that of their two rows."""
+    bent = []
+    for row, ((Cp1, H1, _), (Cp2, H2, _)) in enumerate(pairwise(found)):
+        mean = (H2 - H1) / (T[row + 1] - T[row])
+        beyond = mean - min(max(mean, min(Cp1, Cp2)), max(Cp1, Cp2))
+        if abs(beyond) > _BEND_TOLERANCE * abs(mean) + 0.01:
+            message = (
+                f"From {T[row]:g} to {T[row + 1]:g} K the table's H needs a mean Cp of {mean:.5g} J/(mol·K), "
+                f"but the two rows have {Cp1:.5g} and {Cp2:.5g}: Cp peaks or dips there, or H is wrong."
+            )
+            bent.append(Finding("table-interval", f"{place}.table.Cp[{row}]", message, beyond, "warning"))
+    yield from bent[:_ROWS_SHOWN]
 
 
 def _check_published_phi(run: Run, model: Model) -> Iterator[Finding]:

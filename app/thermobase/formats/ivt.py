@@ -5,13 +5,16 @@ from typing import Any
 
 from thermobase.core.constants import ATM, T298
 from thermobase.core.findings import Finding
+from thermobase.core.forms import from_phi
 from thermobase.core.formula import Formula, normalise, parse_formula
+from thermobase.documents.schema import exponent_key
 from thermobase.errors import Invalid, TooLarge
 from thermobase.formats.base import Record, Skipped
-from thermobase.formats.ivt_records import Entry, detect, entries
+from thermobase.formats.ivt_records import NO_DATE, Entry, Range, detect, entries
+from thermobase.formats.ivt_writer import write
 from thermobase.limits import DEFAULT_LIMITS, Limits
 
-__all__ = ["detect", "read"]
+__all__ = ["detect", "read", "write"]
 
 _CITATION = "Gurvich text (ivt) file"
 _REFERENCE_GASES = frozenset(
@@ -81,7 +84,7 @@ def _record(phases: list[Entry], tag: str, secondary: bool, limits: Limits) -> R
     gas = first.kind == "g"
     formula = _spelling(first.stem, first.formula, limits)
     label = f"{first.stem}({tag})" if tag else first.stem
-    fields = {"table": first.table, "date": first.date}
+    fields = {"table": first.table} | ({} if first.date == NO_DATE else {"date": first.date})
     data: dict[str, Any] = {
         "formula": formula,
         "state": "gas" if gas else "condensed",
@@ -94,7 +97,7 @@ def _record(phases: list[Entry], tag: str, secondary: bool, limits: Limits) -> R
         "secondary": secondary,
         "standard": {"DfH298": first.DfH298, "H298_H0": first.H298_H0},
         "phases": [_phase(entry, number, phases) for number, entry in enumerate(phases, 1)],
-        "references": [{"citation": f"{_CITATION}, table {first.table} of {first.date}"}],
+        "references": [{"citation": f"{_CITATION}, table {' of '.join(fields.values())}"}],
         "source": {"format": "ivt", "name": first.title, "fields": fields},
     }
     if gas:
@@ -126,9 +129,20 @@ def _phase(entry: Entry, number: int, phases: list[Entry]) -> dict[str, Any]:
     if len(alike) > 1:
         distinct = len({other.tag.casefold() for other in alike}) == len(alike)
         name = f"{name} {entry.tag if distinct else number}".strip()
-    segments = [{"T": [low, high], "phi": list(f)} for low, high, f in entry.ranges]
+    segments = [_segment(one, entry.H298_H0 is not None) for one in entry.ranges]
     labels = [] if entry.kind == "g" else [entry.title]
     return {"name": name, "kind": kind, "labels": labels, "segments": segments}
+
+
+def _segment(one: Range, from_zero: bool) -> dict[str, Any]:
+    """An H(298.15) − H(0) of 0 is unknown: the polynomial is then referred to H(298.15), and is not Φ."""
+    low, high, f = one
+    if from_zero or not 1e-6 <= low < high < 1e7:
+        return {"T": [low, high], "phi": list(f)}
+    segment = from_phi(low, high, f)
+    _, H, S = segment.evaluate(high)
+    cp = {exponent_key(k): a for k, a in segment.terms.items()}
+    return {"T": [low, high], "cp": cp, "anchor": {"T": high, "S": S, "H_H298": H}}
 
 
 def _findings(first: Entry) -> Iterator[Finding]:

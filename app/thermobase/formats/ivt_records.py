@@ -11,11 +11,11 @@ from thermobase.errors import quoted
 from thermobase.formats.base import Skipped
 from thermobase.limits import Limits
 
+NO_DATE = "00.00.00"
+
 _DATE = r"[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{2,4}"
-_TABLE_LINE = re.compile(rf"(?:(\S{{1,20}})\s+)?([0-9]{{1,9}})\s+({_DATE}|-)")
-_START = re.compile(
-    rf"[0-9][ \t]+(?:{_DATE}|-)[ \t]*(?:;.{{0,200}})?\n\s{{0,80}}[gls][ \t]*(?:;.*)?$", re.I | re.M
-)
+_TABLE_LINE = re.compile(rf"(?:(\S{{1,20}})\s+)?([0-9]{{1,9}})\s+({_DATE})")
+_START = re.compile(rf"[0-9][ \t]+{_DATE}[ \t]*(?:;.{{0,200}})?\n\s{{0,80}}[gls][ \t]*(?:;.*)?$", re.I | re.M)
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed][-+]?[0-9]+)?", re.IGNORECASE)
 _TOUCHING = re.compile(r"(?<=[0-9])(?=-[0-9.])")
 _RUSSIAN = re.compile("[А-яЁё]")
@@ -178,7 +178,7 @@ def _numbers(line: int, text: str, count: int | None, what: str) -> list[float]:
 
 
 def _ranges(lines: list[Line], count: int) -> tuple[tuple[Range, ...], int]:
-    ranges = []
+    ranges: list[Range] = []
     rest = iter(lines)
     used = 0
     for _ in range(count):

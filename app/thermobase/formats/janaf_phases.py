@@ -94,7 +94,7 @@ def _names(table: Printed, stretches: list[_Stretch]) -> list[tuple[str, str]]:
 
 
 def is_reference_gas(table: Printed) -> bool:
-    """Whether a `ref` table is a gas throughout: no condensed element reaches 100 J/(mol·K) without a mark."""
+    """Whether a `ref` table is a gas throughout. Graphite too has no marks, but a far lower entropy."""
     return table.state == "ref" and not marks(table) and (table.at_298.S > 100 or table.formula == "e-")
 
 

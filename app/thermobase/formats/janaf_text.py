@@ -143,7 +143,7 @@ def _row(number: int, line: str, cells: list[float], note: str, above: list[Row]
         raise _Unreadable(number, f"The row at {T:g} K is cut off, or lacks one of its first five numbers.")
     if len(cells) > 8 or (note and len(cells) in (6, 7)):
         raise _Unreadable(number, f"The row at {T:g} K does not have the table's eight columns.")
-    if T < (above[-1].T if above else 0):
+    if (above[-1].T if above else 0) > T:
         raise _Unreadable(number, f"The row at {T:g} K is out of order: temperatures must ascend from 0.")
     _, Cp, S, gef, H, *formation = cells
     return Row(number, T, Cp, S, gef, round(1000 * H, 6) + 0.0, tuple(formation), note)

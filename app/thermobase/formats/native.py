@@ -98,7 +98,8 @@ def _events(value: Any) -> Iterator[Any]:
 
 def _scalar(value: Any) -> Any:
     if isinstance(value, str):
-        return events.ScalarEvent(None, None, (True, True), value, None if _PLAIN.fullmatch(value) else '"')
+        style = None if _PLAIN.fullmatch(value) else '"'
+        return events.ScalarEvent(None, None, (True, True), value, style=style)
     text = repr(value) if isinstance(value, float) else json.dumps(value)
     if isinstance(value, float) and "." not in text:
         text = text.replace("e", ".0e")  # YAML 1.1 takes 1e-05 for text

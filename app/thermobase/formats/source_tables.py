@@ -1,0 +1,106 @@
+"""What the C and the Fortran file share: substances as three flat tables, and the comments about them.
+
+The steps are those of `core.course`, so generated code has the service's own boundary rule and grace.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from thermobase.core.course import Course
+from thermobase.core.segment import Segment
+from thermobase.formats.base import Export, Item
+from thermobase.formats.writing import Names, Selection, lacks_functions
+
+_NAME_WIDTH = 80
+_TINY = 1e-300  # compilers warn of literals much smaller, and no power of T can make one count
+
+CONVENTIONS = (
+    "Per mole at 1 bar: T in K, Cp and S in J/(mol K), H and G in J/mol. H is the enthalpy of formation at "
+    "298.15 K plus H(T) - H(298.15), and G is H - T S. The coefficients are the assessments' own, with no "
+    "refit. At a join or a transition the lower range holds. A range that starts at or below 300 K also "
+    "serves 298.15 K. Nothing is extrapolated: what is out of range or unknown is NaN, with a status."
+)
+
+
+class Step(NamedTuple):
+    """Temperatures above the step before, up to and including `upto`.
+
+    Its `powers` terms (a, k) and then its `einsteins` terms (b, θ) start at `first`. A constant that is
+    unknown is written as 0 with its flag off, and is never served.
+    """
+
+    upto: float
+    h: float = 0.0
+    s: float = 0.0
+    has_Cp: bool = False
+    has_H: bool = False
+    has_S: bool = False
+    first: int = 0
+    powers: int = 0
+    einsteins: int = 0
+
+
+class Substance(NamedTuple):
+    name: str
+    low: float
+    high: float
+    first: int
+    last: int
+    comments: list[str]
+
+
+@dataclass
+class Tables:
+    """Indices count from 0."""
+
+    header: list[str]
+    substances: list[Substance] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+    terms: list[tuple[float, float]] = field(default_factory=list)
+
+
+def tables(export: Export, format: str) -> Tables:
+    selection = Selection(export, format, lacks_functions)
+    found = Tables([*selection.header(), CONVENTIONS])
+    names = Names(_NAME_WIDTH, r"A-Za-z0-9()\[\]{}<>+\-_.,:=#@^~*", first="!-~", ignore_case=False)
+    known: dict[tuple[tuple[float, float], ...], int] = {}
+    for item in selection.items:
+        model = item.model
+        assert model is not None
+        first = len(found.steps)
+        for step in Course(model).steps[:-1]:
+            if (segment := step.segment) is None:
+                found.steps.append(Step(step.upto))
+                continue
+            terms = (*zip(segment.coefficients, segment.exponents, strict=True), *segment.einstein)
+            if terms not in known:
+                known[terms] = len(found.terms)
+                found.terms += terms
+            found.steps.append(_step(step.upto, segment, model.to_H, known[terms]))
+        name = names.take(item.id[:-3], item.id[-3:])
+        comments = [*selection.about(item), _coverage(item)]
+        found.substances.append(Substance(name, model.low, model.high, first, len(found.steps) - 1, comments))
+    found.terms = found.terms or [(0.0, 0.0)]  # neither language has an empty table
+    return found
+
+
+def _step(upto: float, segment: Segment, to_H: float, first: int) -> Step:
+    h, s = segment.h + to_H, segment.s
+    has_H, has_S = not math.isnan(h), not math.isnan(s)
+    counts = len(segment.exponents), len(segment.einstein)
+    return Step(upto, h if has_H else 0.0, s if has_S else 0.0, True, has_H, has_S, first, *counts)
+
+
+def _coverage(item: Item) -> str:
+    model = item.model
+    assert model is not None
+    text = "; ".join(f"{phase.name} {phase.low:.7g}-{phase.high:.7g} K" for phase in model.phases) + "."
+    if math.isnan(model.to_H):
+        text += " The enthalpy of formation is unknown, and so are H and G."
+    return text if model.has_entropy else f"{text} The entropy is unknown, and so is G."
+
+
+def literal(value: float) -> str:
+    """The shortest digits that give this double back."""
+    return repr(float(value)) if abs(value) > _TINY else "0.0"

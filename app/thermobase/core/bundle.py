@@ -137,9 +137,9 @@ class Bundle:
                     self._rest[row] = Segment.of(
                         segment.low, segment.high, unusual, einstein=segment.einstein
                     )
-        for k in range(self._lowest, self._powers + self._lowest - 1):
-            a = packed[CP, :, one + k]
-            packed[H, :, -1 if k == -1 else one + k + 1] = a / ((k + 1) or 1)
-            packed[S, :, -1 if k == 0 else one + k] = a / (k or 1)
+        for n in range(self._lowest, self._powers + self._lowest - 1):
+            column = packed[CP, :, one + n]
+            packed[H, :, -1 if n == -1 else one + n + 1] = column / ((n + 1) or 1)
+            packed[S, :, -1 if n == 0 else one + n] = column / (n or 1)
         packed[:, :, one] += constants.T
         return packed

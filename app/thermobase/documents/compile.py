@@ -38,6 +38,24 @@ class Compiled:
         return substance_id(self.document)
 
     @property
+    def formula_text(self) -> str:
+        return normalise(self.document.formula)
+
+    def standard_values(self) -> dict[str, float]:
+        """At 298.15 K and 1 bar: as stated, or the model's where it disagrees or nothing is stated."""
+        values = dict.fromkeys(("Cp298", "S298", "DfH298", "H298_H0"), math.nan)
+        if model := self.model:
+            Cp, h, S = model.at_298()
+            values.update(Cp298=Cp, S298=S, DfH298=model.to_H - model.to_H298)
+            values.update(H298_H0=model.to_H0 - model.to_H298 if math.isnan(h) else h + model.to_H0)
+        disputed = {finding.place for finding in self.findings if finding.code == "disagreement"}
+        for name in values:
+            if (stated := getattr(self.document.standard, name)) and f"standard.{name}" not in disputed:
+                shift = to_one_bar(self.document, 0) if name == "S298" and self.model else 0.0
+                values[name] = stated.value + shift
+        return values
+
+    @property
     def faults(self) -> list[Finding]:
         """The findings for which a submission is refused."""
         return [finding for finding in self.findings if finding.severity == "error"]

@@ -1,0 +1,136 @@
+"""First-order propagation of stated uncertainties to functions and reactions.
+
+The inputs of an assessment are ΔfH(298.15), S(298.15), H(298.15) − H(0), each transition enthalpy, and one
+relative error in Cp for each span. They are independent of each other and of other assessments' inputs.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from thermobase.core.constants import T298, Array
+from thermobase.core.course import Course
+from thermobase.core.model import GRACE_LIMIT, Model, Phase, Span
+from thermobase.core.quantities import R_LN10
+
+_NEGLIGIBLE = 1e-9
+
+
+class Share(NamedTuple):
+    """A species of a reaction. Shares with one `name` have one model, so their errors can cancel."""
+
+    name: str
+    coefficient: float
+    course: Course
+
+
+class Propagated(NamedTuple):
+    """Uncertainties by function; NaN where none of the inputs that matter has one stated.
+
+    `unstated` names the inputs that matter and have none, which makes the numbers lower bounds.
+    """
+
+    values: dict[str, Array]
+    unstated: list[str]
+
+
+class _Input(NamedTuple):
+    label: str
+    uncertainty: float | None
+    slopes: Array  # of Cp, H − H(298.15), S, ΔfH(298.15) and H(298.15) − H(0), by temperature
+
+
+_FUNCTIONS: dict[str, Callable[[Array, Array], Array]] = {
+    "Cp": lambda d, T: d[0],
+    "H_H298": lambda d, T: d[1],
+    "S": lambda d, T: d[2],
+    "H": lambda d, T: d[1] + d[3],
+    "H_H0": lambda d, T: d[1] + d[4],
+    "gef": lambda d, T: d[2] - d[1] / T,
+    "Phi": lambda d, T: d[2] - (d[1] + d[4]) / T,
+    "G": lambda d, T: d[1] + d[3] - T * d[2],
+    "logK": lambda d, T: (d[1] + d[3] - T * d[2]) / (R_LN10 * T),
+}
+
+
+def propagate(shares: Sequence[Share], T: Array, functions: Sequence[str]) -> Propagated:
+    """The uncertainty of Σ coefficient·function, for the functions of `Evaluator` and for `logK`."""
+    variance = {name: np.zeros(T.size) for name in functions}
+    open_ended = {name: np.zeros(T.size, bool) for name in functions}
+    unstated: dict[str, None] = {}
+    by_name = defaultdict(list)
+    for share in shares:
+        by_name[share.name].append(share)
+    for substance, group in by_name.items():
+        for inputs in zip(*(_inputs(share.course, T) for share in group), strict=True):
+            slopes = np.sum(
+                [share.coefficient * one.slopes for share, one in zip(group, inputs, strict=True)], 0
+            )
+            label, uncertainty, _ = inputs[0]
+            for name in functions:
+                slope = _FUNCTIONS[name](slopes, T)
+                if uncertainty is not None:
+                    variance[name] += (uncertainty * slope) ** 2
+                elif (matters := np.abs(slope) > _NEGLIGIBLE).any():
+                    open_ended[name] |= matters
+                    unstated[f"{label} of {substance}"] = None
+    extrapolated = np.zeros(T.size, bool)
+    for share in shares:
+        outside = np.array([step.by == "extrapolation" for step in share.course.steps])
+        extrapolated |= outside[np.searchsorted(share.course.bounds, T)]
+    values = {}
+    for name in functions:
+        values[name] = np.sqrt(variance[name])
+        values[name][extrapolated | (open_ended[name] & (values[name] < _NEGLIGIBLE))] = math.nan
+    return Propagated(values, list(unstated))
+
+
+def _inputs(course: Course, T: Array) -> Iterator[_Input]:
+    model = course.model
+    serving = np.searchsorted(course.bounds, T)
+    phase_at = np.array([step.phase for step in course.steps])[serving]
+    top_at = np.array([step.segment.high if step.segment else math.nan for step in course.steps])[serving]
+
+    def slopes(rows: dict[int, Array | float]) -> Array:
+        found = np.zeros((5, T.size))
+        for row, value in rows.items():
+            found[row] = value
+        return found
+
+    yield _Input("ΔfH(298.15)", model.u_DfH298, slopes({3: 1.0}))
+    yield _Input("S(298.15)", model.u_S298, slopes({2: 1.0}))
+    yield _Input("H(298.15) − H(0)", model.u_H298_H0, slopes({4: 1.0}))
+    if model.low > GRACE_LIMIT or model.high < T298:
+        yield _Input("Cp between 298.15 K and the range", None, slopes({1: 1.0, 2: 1.0}))
+    standard_phase = _phase_at_298(model)
+    for index, (lower, upper) in enumerate(pairwise(model.phases), 1):
+        crossed = (phase_at >= index).astype(float) - (standard_phase >= index)
+        label = f"the transition enthalpy at {lower.high:g} K"
+        yield _Input(label, upper.u_transition, slopes({1: crossed, 2: crossed / lower.high}))
+    for phase in model.phases:
+        for span in phase.spans:
+            Cp, H, S = _along(phase, span, np.append(T, T298))
+            serves = (top_at > span.low) & (top_at <= span.high)
+            rows: dict[int, Array | float] = {0: Cp[:-1] * serves, 1: H[:-1] - H[-1], 2: S[:-1] - S[-1]}
+            yield _Input(f"Cp from {span.low:g} to {span.high:g} K", span.cp_uncertainty, slopes(rows))
+
+
+def _phase_at_298(model: Model) -> int:
+    return next((i for i, phase in enumerate(model.phases) if phase.high >= T298), len(model.phases) - 1)
+
+
+def _along(phase: Phase, span: Span, T: Array) -> Array:
+    """Cp and its two integrals over the part of a span that lies below each temperature."""
+    found = np.zeros((3, T.size))
+    for segment in phase.segments:
+        if span.low <= segment.low and segment.high <= span.high:
+            low = segment.low or min(float(T.min()), segment.high)
+            Cp, H, S = segment.through(low, 0.0, 0.0).evaluate(np.clip(T, low, segment.high))
+            found[0] = np.where((low < T) | (segment.low == span.low), Cp, found[0])
+            found[1] += H
+            found[2] += S
+    return found

@@ -1,0 +1,158 @@
+"""The whole database as one file, which restores into either engine.
+
+The file is gzipped JSON Lines: a header, then for each table its columns and its rows in batches, then a
+trailer with the SHA-256 of all the lines before it. Sign-ins are left out.
+"""
+
+import gzip
+import hashlib
+import os
+import tempfile
+import zlib
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import orjson
+from sqlalchemy import DateTime, MetaData, Table, delete, exc, func, inspect, select
+
+from thermobase.errors import Conflict, Invalid
+from thermobase.store import schema
+from thermobase.store.engine import Store, Transaction, insert_rows
+from thermobase.store.published import head_revision
+from thermobase.store.tables import metadata
+
+FORMAT = "thermobase-backup"
+FORMAT_VERSION = 1
+
+_ROWS_A_LINE = 2000
+_LEFT_OUT = ("alembic_version", "sessions")
+
+
+def write_backup(store: Store, path: Path) -> int:
+    """Write one consistent state, and give its revision. The file appears whole or not at all."""
+    with store.read() as tx:
+        version = schema.version_of(tx)
+        if version is None:
+            raise Invalid(f"{store.name} holds no Thermobase data, so there is nothing to back up.")
+        schema.refuse_newer(version, "The database")
+        revision = head_revision(tx)
+        header = {"format": FORMAT, "version": FORMAT_VERSION, "schema": version, "revision": revision}
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as scratch:
+            partial = Path(scratch) / "partial"
+            partial.touch(mode=0o600)
+            with partial.open("wb") as raw:
+                with gzip.GzipFile("", "wb", 4, raw, mtime=0) as file:
+                    checksum = hashlib.sha256()
+                    for item in _items(tx, header):
+                        line = orjson.dumps(item, option=orjson.OPT_APPEND_NEWLINE)
+                        checksum.update(line)
+                        file.write(line)
+                    file.write(orjson.dumps({"sha256": checksum.hexdigest()}) + b"\n")
+                raw.flush()
+                os.fsync(raw.fileno())
+            partial.replace(path)
+    return revision
+
+
+def restore_backup(store: Store, path: Path) -> int:
+    """Load a backup into an empty database that nobody is using, in one transaction."""
+    header = _verify(path)
+    with store.change_schema(alone=True) as tx:
+        _require_empty(tx, store.name, header["schema"])
+        schema.upgrade(tx, header["schema"])
+        tables = {table.name: table for table in _tables(tx)}
+        tx.execute(delete(tables["head"]))
+        try:
+            _load(tx, tables, path)
+        except (LookupError, TypeError, ValueError, exc.IntegrityError, exc.DataError) as error:
+            raise Invalid(f"{path.name} does not fit its schema version: {type(error).__name__}.") from None
+        schema.upgrade(tx, schema.SCHEMA_VERSION)
+        return head_revision(tx)
+
+
+def _tables(tx: Transaction) -> list[Table]:
+    """As the database has them, which may be an earlier schema than this program's."""
+    found = MetaData()
+    found.reflect(tx)
+    return [table for table in found.sorted_tables if table.name not in _LEFT_OUT and _is_ours(table.name)]
+
+
+def _is_ours(name: str) -> bool:
+
+    return name in metadata.tables
+
+
+def _items(tx: Transaction, header: dict[str, Any]) -> Iterator[Any]:
+    yield header
+    for table in _tables(tx):
+        yield {"table": table.name, "columns": [str(column.name) for column in table.columns]}
+        query = select(table).order_by(*table.primary_key.columns).execution_options(yield_per=_ROWS_A_LINE)
+        for rows in tx.execute(query).partitions():
+            yield [tuple(row) for row in rows]
+
+
+def _lines(path: Path) -> Iterator[bytes]:
+    try:
+        with gzip.open(path, "rb") as file:
+            yield from file
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise Invalid(f"{path.name} is damaged or is not a Thermobase backup: {error}.") from None
+
+
+def _verify(path: Path) -> dict[str, Any]:
+    """Read the file through once, before anything is touched, and give its header."""
+    lines = _lines(path)
+    last = next(lines, b"")
+    try:
+        header: dict[str, Any] = orjson.loads(last)
+        known = header["format"] == FORMAT and isinstance(header["schema"], str)
+        newer = header["version"] > FORMAT_VERSION
+    except (ValueError, LookupError, TypeError):
+        known = False
+    if not known:
+        raise Invalid(f"{path.name} is not a Thermobase backup.")
+    if newer:
+        raise Conflict(f"{path.name} has a backup format newer than this program's. Upgrade Thermobase.")
+    schema.refuse_newer(header["schema"], "The backup")
+    checksum = hashlib.sha256()
+    for line in lines:
+        checksum.update(last)
+        last = line
+    if last.strip() != orjson.dumps({"sha256": checksum.hexdigest()}):
+        raise Invalid(f"{path.name} is damaged: its checksum does not match.")
+    return header
+
+
+def _require_empty(tx: Transaction, name: str, wanted: str) -> None:
+    """Empty is no tables, or a migrated schema without rows, which is dropped if it is not the backup's."""
+    version = schema.version_of(tx)
+    schema.refuse_newer(version, "The database")
+    ours = [table for table in _tables(tx) if table.name != "head"]
+    foreign = [
+        table for table in inspect(tx).get_table_names() if not _is_ours(table) and table not in _LEFT_OUT
+    ]
+    if foreign or any(tx.execute(select(func.count()).select_from(table)).scalar() for table in ours):
+        raise Conflict(f"{name} is not empty. Restore into a new database.")
+    if version != wanted:
+        everything = MetaData()
+        everything.reflect(tx)
+        everything.drop_all(tx)
+
+
+def _load(tx: Transaction, tables: dict[str, Table], path: Path) -> None:
+    table: Table = tables["head"]
+    order: list[int] = []
+    for line in _lines(path):
+        item = orjson.loads(line)
+        if isinstance(item, list):
+            rows = [[row[position] for position in order] for row in item]
+            for position, column in enumerate(table.columns):
+                if isinstance(column.type, DateTime):
+                    for row in rows:
+                        row[position] = row[position] and datetime.fromisoformat(row[position])
+            insert_rows(tx, table, rows)
+        elif "table" in item:
+            table = tables[item["table"]]
+            order = [item["columns"].index(column.name) for column in table.columns]

@@ -1,0 +1,199 @@
+"""Drafts, publications and revisions, as the writers keep them. Changes need a write transaction."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import Select, func, select, update
+
+from thermobase.documents.compile import Compiled
+from thermobase.store import tables as t
+from thermobase.store.content_rows import insert_content
+from thermobase.store.engine import Transaction, in_batches, insert_rows, iso, next_id, now
+from thermobase.store.published import head_revision
+from thermobase.store.records import Submission
+
+MAX_ID = 2**31 - 1
+
+
+class Version(NamedTuple):
+    """One of a substance's assessments."""
+
+    id: int
+    status: str
+    origin: str
+    digest: str
+
+
+class Standing(NamedTuple):
+    """A substance's assessments, oldest first, and the one that is served."""
+
+    substance_id: int
+    versions: list[Version]
+    current: int | None
+
+
+class NewChange(NamedTuple):
+    substance_id: int
+    action: str
+    assessment: int
+    current: int | None
+
+
+def collection_id(tx: Transaction, name: str, description: str | None = None) -> int:
+    """The collection's id; it is created if it is new."""
+    found = tx.execute(select(t.collections.c.id).where(t.collections.c.name == name)).scalar()
+    if found is None:
+        found = next_id(tx, t.collections)
+        insert_rows(tx, t.collections, [(found, name, description)])
+    return int(found)
+
+
+def standings(tx: Transaction, collection: str, names: Sequence[str]) -> dict[str, Standing]:
+    """Of those substances that the collection has, published or not."""
+    s, a, c = t.substances.c, t.assessments.c, t.changes.c
+    owner = tx.execute(select(t.collections.c.id).where(t.collections.c.name == collection)).scalar()
+    found: dict[str, Standing] = {}
+    for batch in in_batches(names) if owner else ():
+        ids = {
+            row[0]: row[1]
+            for row in tx.execute(select(s.id, s.name).where(s.collection_id == owner, s.name.in_(batch)))
+        }
+        versions = defaultdict(list)
+        query = select(a.substance_id, a.id, a.status, a.origin, a.digest).where(a.substance_id.in_(ids))
+        for substance, *version in tx.execute(query.order_by(a.id)):
+            versions[substance].append(Version(*version))
+        history = select(c.substance_id, c.current_id).where(c.substance_id.in_(ids)).order_by(c.revision)
+        current = {row[0]: row[1] for row in tx.execute(history)}
+        found |= {name: Standing(id, versions[id], current.get(id)) for id, name in ids.items()}
+    return found
+
+
+def add_drafts(
+    tx: Transaction,
+    collection: int,
+    drafts: Sequence[tuple[Compiled, str, Standing | None]],
+    author: int,
+    origin: str,
+) -> list[tuple[int, int]]:
+    """Store each (assessment, digest, standing of its substance), and give its substance's id and its own."""
+    substance, assessment, moment = next_id(tx, t.substances), next_id(tx, t.assessments), now()
+    substances: list[tuple[Any, ...]] = []
+    rows = []
+    for id, (compiled, digest, standing) in enumerate(drafts, assessment):
+        if standing is None:
+            standing = Standing(substance + len(substances), [], None)
+            substances.append((standing.substance_id, collection, compiled.id, compiled.document.state))
+        row = (id, standing.substance_id, "draft", origin, digest, author, moment, standing.current)
+        rows.append((*row, None, None, None))
+    insert_rows(tx, t.substances, substances)
+    insert_rows(tx, t.assessments, rows)
+    insert_content(tx, ((id, draft[0]) for id, draft in enumerate(drafts, assessment)))
+    return [(row[1], row[0]) for row in rows]
+
+
+def set_status(tx: Transaction, ids: Sequence[int], status: str, reviewer: int, comment: str | None) -> None:
+    values = {"status": status, "reviewer_id": reviewer, "reviewed_at": now(), "comment": comment}
+    for batch in in_batches(ids):
+        tx.execute(update(t.assessments).where(t.assessments.c.id.in_(batch)).values(values))
+
+
+def add_revision(
+    tx: Transaction, author: int, action: str, message: str, changes: Sequence[NewChange]
+) -> int:
+    """Make the next revision. Its number comes from the locked head row."""
+    number = head_revision(tx) + 1
+    tx.execute(update(t.head).values(revision=number))
+    insert_rows(tx, t.revisions, [(number, now(), author, action, message)])
+    insert_rows(tx, t.changes, [(number, *change) for change in changes])
+    return number
+
+
+def previous_assessment(tx: Transaction, substance: int, other_than: int) -> int | None:
+    """The substance's most recently published assessment that has not been withdrawn."""
+    c, a = t.changes.c, t.assessments.c
+    query = (
+        select(a.id)
+        .join_from(t.changes, t.assessments, a.id == c.assessment_id)
+        .where(
+            c.substance_id == substance, c.action == "publish", a.status == "published", a.id != other_than
+        )
+    )
+    found: int | None = tx.execute(query.order_by(c.revision.desc()).limit(1)).scalar()
+    return found
+
+
+def has_published(tx: Transaction, collection: int) -> bool:
+    """Whether anything of the collection was ever published."""
+    query = select(t.changes.c.revision).join_from(t.changes, t.substances)
+    return tx.execute(query.where(t.substances.c.collection_id == collection).limit(1)).first() is not None
+
+
+def search_path(tx: Transaction) -> list[str]:
+    p = t.search_path.c
+    latest = select(func.max(p.revision)).scalar_subquery()
+    query = select(t.collections.c.name).join_from(t.search_path, t.collections).where(p.revision == latest)
+    return list(tx.execute(query.order_by(p.position)).scalars())
+
+
+def set_search_path(tx: Transaction, revision: int, names: Sequence[str]) -> None:
+    insert_rows(tx, t.search_path, [(revision, n, collection_id(tx, name)) for n, name in enumerate(names)])
+
+
+def seeds_applied(tx: Transaction) -> set[str]:
+    return set(tx.execute(select(t.seeds.c.digest)).scalars())
+
+
+def mark_seed_applied(tx: Transaction, digest: str, name: str) -> None:
+    insert_rows(tx, t.seeds, [(digest, name)])
+
+
+def submission(tx: Transaction, id: int) -> Submission | None:
+    if not 0 < id <= MAX_ID:
+        return None
+    return next(iter(_read(tx, _submissions().where(t.assessments.c.id == id))), None)
+
+
+def submissions(
+    tx: Transaction, status: str | None, author: str | None, limit: int, offset: int
+) -> tuple[int, list[Submission]]:
+    """How many match, and one page of them, newest first."""
+    query = _submissions()
+    if status:
+        query = query.where(t.assessments.c.status == status)
+    if author:
+        query = query.where(t.accounts.c.name == author)
+    total = tx.execute(select(func.count()).select_from(query.subquery())).scalar_one()
+    return total, _read(
+        tx, query.order_by(t.assessments.c.id.desc()).limit(limit).offset(min(offset, MAX_ID))
+    )
+
+
+def _submissions() -> Select[Any]:
+    a, reviewers = t.assessments.c, t.accounts.alias("reviewers")
+    source = (
+        t.assessments.join(t.substances)
+        .join(t.collections)
+        .join(t.accounts, t.accounts.c.id == a.author_id)
+        .outerjoin(reviewers, reviewers.c.id == a.reviewer_id)
+    )
+    columns: list[Any] = [
+        *(
+            a.id,
+            a.substance_id,
+            t.substances.c.name.label("substance"),
+            t.collections.c.name.label("collection"),
+        ),
+        *(a.status, a.origin, a.digest, t.accounts.c.name.label("author"), a.created_at, a.based_on),
+        *(reviewers.c.name.label("reviewer"), a.reviewed_at, a.comment),
+    ]
+    return select(*columns).select_from(source)
+
+
+def _read(tx: Transaction, query: Select[Any]) -> list[Submission]:
+    return [
+        Submission._make(row)._replace(
+            created_at=iso(row.created_at), reviewed_at=row.reviewed_at and iso(row.reviewed_at)
+        )
+        for row in tx.execute(query)
+    ]

@@ -1,0 +1,76 @@
+"""The published history, as the catalog reads it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import select
+
+from thermobase.core.model import Model
+from thermobase.store import content
+from thermobase.store import tables as t
+from thermobase.store.engine import Store, Transaction, iso
+from thermobase.store.records import Change, Content, Revision, Updates
+
+
+def head_revision(tx: Transaction) -> int:
+    return int(tx.execute(select(t.head.c.revision)).scalar_one())
+
+
+class SqlSource:
+    """A catalog's source that reads a database."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def updates(self, after: int) -> Updates | None:
+        with self._store.read() as tx:
+            return _updates(tx, after) if head_revision(tx) > after else None
+
+    def models(self, ids: Sequence[int]) -> dict[int, Model]:
+        with self._store.read() as tx:
+            return content.models(tx, ids)
+
+    def content(self, id: int) -> Content:
+        with self._store.read() as tx:
+            return content.content(tx, id)
+
+    def documents(self, ids: Sequence[int]) -> dict[int, dict[str, Any]]:
+        with self._store.read() as tx:
+            return content.documents(tx, ids)
+
+    def references(self, ids: Sequence[int]) -> dict[int, list[tuple[str, str | None, str | None]]]:
+        with self._store.read() as tx:
+            return content.references(tx, ids)
+
+
+def _updates(tx: Transaction, after: int) -> Updates:
+    r, c, path = t.revisions.c, t.changes.c, t.search_path.c
+    revisions = tx.execute(
+        select(r.number, r.created_at, t.accounts.c.name, r.action, r.message)
+        .join_from(t.revisions, t.accounts)
+        .where(r.number > after)
+        .order_by(r.number)
+    )
+    history = [Revision(number, iso(moment), *rest) for number, moment, *rest in revisions]
+    changes = tx.execute(
+        select(c.revision, c.action, c.assessment_id, c.current_id)
+        .where(c.revision > after)
+        .order_by(c.revision, c.substance_id)
+    ).all()
+    paths = defaultdict(list)
+    for revision, name in tx.execute(
+        select(path.revision, t.collections.c.name)
+        .join_from(t.search_path, t.collections)
+        .where(path.revision > after)
+        .order_by(path.revision, path.position)
+    ):
+        paths[revision].append(name)
+    descriptions = tx.execute(select(t.collections.c.name, t.collections.c.description)).all()
+    return Updates(
+        history,
+        [Change(*row) for row in changes],
+        content.entries(tx, select(c.assessment_id).where(c.revision > after, c.action == "publish")),
+        dict(paths),
+        {row[0]: row[1] for row in descriptions},
+    )

@@ -1,0 +1,111 @@
+"""What the store hands to the layers above: plain values, with no trace of SQL."""
+
+from typing import Any, NamedTuple
+
+from thermobase.core.findings import Finding
+from thermobase.core.formula import Formula
+from thermobase.core.phi import PhiPiece
+
+
+class PhaseHeading(NamedTuple):
+    name: str
+    kind: str
+    labels: tuple[str, ...]
+
+
+class Entry(NamedTuple):
+    """As much of an assessment as is needed to find and list it. Standard values are at 1 bar."""
+
+    assessment: int
+    collection: str
+    id: str
+    state: str
+    formula: str
+    hill: str
+    atoms: tuple[tuple[str, float], ...]
+    charge: float
+    molar_mass: float
+    names: tuple[str, ...]
+    aliases: tuple[str, ...]
+    phases: tuple[PhaseHeading, ...]
+    reference_state: bool
+    secondary: bool
+    estimate: str | None
+    faults: int
+    low: float | None
+    high: float | None
+    Cp298: float | None
+    S298: float | None
+    DfH298: float | None
+    H298_H0: float | None
+
+    @property
+    def label(self) -> str:
+        """The id without its state."""
+        return self.id[:-3]
+
+    @property
+    def composition(self) -> Formula:
+        return Formula(self.atoms, self.charge)
+
+
+class Revision(NamedTuple):
+    number: int
+    created_at: str
+    author: str
+    action: str
+    message: str
+
+
+class Change(NamedTuple):
+    """`assessment` was published or withdrawn, which left `current` as the substance's assessment."""
+
+    revision: int
+    action: str
+    assessment: int
+    current: int | None
+
+
+class Updates(NamedTuple):
+    """Everything published after some revision, in order."""
+
+    revisions: list[Revision]
+    changes: list[Change]
+    entries: list[Entry]
+    search_paths: dict[int, list[str]]
+    descriptions: dict[str, str | None]
+
+
+class Content(NamedTuple):
+    """The rest of an assessment: the document as submitted, and what was derived from it."""
+
+    document: dict[str, Any]
+    pieces: list[PhiPiece]
+    phi_zero: str | None
+    findings: list[Finding]
+
+
+class Submission(NamedTuple):
+    """An assessment's place in review."""
+
+    id: int
+    substance_id: int
+    substance: str
+    collection: str
+    status: str
+    origin: str
+    digest: str
+    author: str
+    created_at: str
+    based_on: int | None
+    reviewer: str | None
+    reviewed_at: str | None
+    comment: str | None
+
+
+class Token(NamedTuple):
+    id: int
+    name: str
+    role: str
+    created_at: str
+    revoked_at: str | None

@@ -1,0 +1,49 @@
+"""The version of the schema, and migration to it."""
+
+from sqlalchemy import column, inspect, select, table
+
+from thermobase._resources import folder
+from thermobase.errors import Conflict, Unavailable
+from thermobase.store.engine import Store, Transaction
+
+SCHEMA_VERSION = "0001"
+"""The newest migration. Versions are numbers, so a database from a later release is recognised."""
+
+
+def version_of(tx: Transaction) -> str | None:
+    """None for a database that has no schema yet."""
+    if not inspect(tx).has_table("alembic_version"):
+        return None
+    version: str | None = tx.execute(select(table("alembic_version", column("version_num")))).scalar()
+    return version
+
+
+def refuse_newer(version: str | None, what: str) -> None:
+    if version is not None and not (version.isdecimal() and version <= SCHEMA_VERSION):
+        raise Conflict(
+            f"{what} has schema version {version[:40]}, which is newer than this program's {SCHEMA_VERSION}. "
+            "Upgrade Thermobase; nothing was changed."
+        )
+
+
+def migrate(store: Store) -> bool:
+    """Bring the schema up to date in one transaction, and say whether there was anything to do."""
+    with store.read() as tx:
+        version = version_of(tx)
+    refuse_newer(version, "The database")
+    if version == SCHEMA_VERSION:
+        return False
+    if store.is_read_only():
+        raise Unavailable("The database is read-only and its schema is not up to date. Migrate the primary.")
+    with store.change_schema() as tx:
+        upgrade(tx, SCHEMA_VERSION)
+    return True
+
+
+def upgrade(tx: Transaction, version: str) -> None:
+    from alembic import command  # a fifth of a second that an up-to-date database does not need
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": tx})
+    config.set_main_option("script_location", str(folder("migrations")).replace("%", "%%"))
+    command.upgrade(config, version)

@@ -1,0 +1,1 @@
+"""The published data at one revision, in memory: look-up and evaluation."""

@@ -1,0 +1,149 @@
+"""One revision's substances and coefficients as JSON, so that a client can evaluate them by itself.
+
+Rows are positional. Within a version they may gain values at the end, which a reader passes over.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import orjson
+
+from thermobase.catalog.index import serving
+from thermobase.catalog.view import Catalog
+from thermobase.core.findings import Finding
+from thermobase.core.model import Model, Phase, Span
+from thermobase.core.phi import PhiPiece
+from thermobase.core.segment import Segment
+from thermobase.errors import NotFound
+from thermobase.store.records import Change, Content, Entry, PhaseHeading, Revision, Updates
+
+SNAPSHOT_VERSION = 1
+
+_ENTRIES_A_BLOCK = 200
+
+
+def write_snapshot(catalog: Catalog) -> bytes:
+    """JSON Lines: a header, then a line for each assessment with its entry, a tab, and its model."""
+    return b"".join(_lines(catalog))
+
+
+def _lines(catalog: Catalog) -> Iterator[bytes]:
+    shelves = catalog.all_shelves()
+    entries = [entry for shelf in shelves for entry in serving(shelf.tenures, catalog.revision)]
+    header = {
+        "version": SNAPSHOT_VERSION,
+        "revision": catalog.revision,
+        "record": list(catalog.library.index.revision(catalog.revision)) if catalog.revision else None,
+        "search_path": catalog.default_path,
+        "collections": {shelf.name: shelf.description for shelf in shelves},
+        "entries": len(entries),
+    }
+    yield orjson.dumps(header) + b"\n"
+    for start in range(0, len(entries), _ENTRIES_A_BLOCK):
+        block = entries[start : start + _ENTRIES_A_BLOCK]
+        models = catalog.library.models(block)
+        for entry in block:
+            model = models.get(entry.assessment)
+            yield b"%b\t%b\n" % (_dumps(entry), _dumps(model and _pack(model)))
+
+
+def _dumps(value: Any) -> bytes:
+    return orjson.dumps(value, default=tuple)
+
+
+def _pack(model: Model) -> list[Any]:
+    phases = [
+        [
+            phase.name,
+            phase.kind,
+            [[s.low, s.high, s.exponents, s.coefficients, s.h, s.s, s.einstein] for s in phase.segments],
+            phase.spans,
+            phase.labels,
+            phase.u_transition,
+        ]
+        for phase in model.phases
+    ]
+    offsets = model.to_H, model.to_H298, model.to_H0
+    return [phases, *offsets, model.gas_constant, model.u_DfH298, model.u_S298, model.u_H298_H0]
+
+
+class Snapshot:
+    """A snapshot read back, or ValueError if it is damaged. Models are unpacked when first used."""
+
+    def __init__(self, data: bytes) -> None:
+        first, *lines = data.removesuffix(b"\n").split(b"\n")
+        try:
+            header = orjson.loads(first)
+            if header["version"] != SNAPSHOT_VERSION or header["entries"] != len(lines) or data[-1:] != b"\n":
+                raise ValueError("the snapshot is cut off or of another version")
+            self.revision: int = header["revision"]
+            self.record = Revision(*header["record"][:5]) if header["record"] else None
+            self._path: list[str] = header["search_path"]
+            self._descriptions: dict[str, str | None] = header["collections"]
+            rows = [line.split(b"\t") for line in lines]
+            self._entries = [_entry(orjson.loads(row[0])) for row in rows]
+            self._models = {entry.assessment: row[1] for entry, row in zip(self._entries, rows, strict=True)}
+        except (LookupError, TypeError) as error:
+            raise ValueError("this is not a snapshot") from error
+
+    def updates(self, after: int) -> Updates | None:
+        """As one revision that publishes everything."""
+        if self.record is None or after >= self.revision:
+            return None
+        changes = [Change(self.revision, "publish", e.assessment, e.assessment) for e in self._entries]
+        return Updates([self.record], changes, self._entries, {self.revision: self._path}, self._descriptions)
+
+    def model(self, id: int) -> Model:
+        phases, *values = orjson.loads(self._models[id])
+        return Model(tuple(map(_phase, phases)), *map(_number, values[:3]), *values[3:7])
+
+
+def _number(value: float | None) -> float:
+    return math.nan if value is None else value
+
+
+def _entry(row: list[Any]) -> Entry:
+    entry = Entry._make(row[: len(Entry._fields)])
+    return entry._replace(
+        atoms=tuple((symbol, amount) for symbol, amount in entry.atoms),
+        names=tuple(entry.names),
+        aliases=tuple(entry.aliases),
+        phases=tuple(PhaseHeading(phase[0], phase[1], tuple(phase[2])) for phase in entry.phases),
+    )
+
+
+def _phase(row: list[Any]) -> Phase:
+    name, kind, segments, spans, labels, u_transition = row[:6]
+    unpacked = tuple(
+        Segment.of(
+            low, high, dict(zip(k, a, strict=True)), h, _number(s), [(b, theta) for b, theta in einstein]
+        )
+        for low, high, k, a, h, s, einstein, *_ in segments
+    )
+    return Phase(name, kind, unpacked, tuple(Span(*span[:4]) for span in spans), tuple(labels), u_transition)
+
+
+def write_content(catalog: Catalog, assessment: int) -> bytes:
+    """The document, Φ pieces and findings of an assessment that had been published by this revision."""
+    index = catalog.library.index
+    entry = index.entries.get(assessment)
+    changes = index.history.get((entry.collection, entry.id), ()) if entry else ()
+    if entry is None or not any(
+        c.assessment == assessment and c.revision <= catalog.revision for c in changes
+    ):
+        raise NotFound(f"No assessment {assessment} had been published by revision {catalog.revision}.")
+    content = catalog.library.content(entry)
+    return _dumps(
+        content._asdict()
+        | {"revision": catalog.revision, "findings": [f.as_json() for f in content.findings]}
+    )
+
+
+def read_content(data: bytes) -> Content:
+    content = orjson.loads(data)
+    pieces = [PhiPiece._make([*row[:3], tuple(row[3]), *row[4:8]]) for row in content["pieces"]]
+    findings = [
+        Finding(f["code"], f["place"], f["message"], f["size"], f["severity"]) for f in content["findings"]
+    ]
+    return Content(content["document"], pieces, content["phi_zero"], findings)

@@ -1,0 +1,1 @@
+"""The way in: tokens, drafts, review, publication, imports and seeds."""

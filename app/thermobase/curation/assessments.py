@@ -1,0 +1,201 @@
+"""One assessment's way from submission through review to publication or withdrawal."""
+
+from typing import Any
+
+from thermobase.catalog.index import serving
+from thermobase.core.findings import Finding
+from thermobase.curation.accounts import Principal, plain_text, record, require_editor
+from thermobase.curation.differences import differences
+from thermobase.curation.publishing import CURATED, catch_up, check_collection_name, publish_drafts
+from thermobase.documents.compile import Compiled, compile_document, digest
+from thermobase.documents.parse import refusal, validate_leniently
+from thermobase.errors import Conflict, Invalid, NotFound, quoted
+from thermobase.limits import Limits
+from thermobase.service import Service
+from thermobase.store import content, ledger
+from thermobase.store.engine import Transaction
+from thermobase.store.published import head_revision
+from thermobase.store.records import Submission
+
+STATUSES = ("draft", "published", "rejected", "withdrawn")
+
+_COMMENT_LENGTH = 5000
+
+
+def check(data: Any, limits: Limits) -> Compiled:
+    """Plain data as an assessment that passes every check, or Invalid with all of its faults."""
+    document, faults = validate_leniently(data, limits)
+    if document is None:
+        raise refusal(faults)
+    compiled = compile_document(document, limits, faults)
+    if compiled.faults:
+        raise refusal(compiled.faults)
+    return compiled
+
+
+def submit(
+    service: Service,
+    principal: Principal,
+    data: Any,
+    collection: str = CURATED,
+    publish: bool = False,
+    dry_run: bool = False,
+) -> dict[str, Any]:
+    """Store a document as a draft, and publish it in the same transaction if an editor asks."""
+    if publish:
+        require_editor(principal, "publish")
+    check_collection_name(collection)
+    compiled = check(data, service.limits)
+    findings = [
+        finding.as_json() for finding in (*compiled.findings, *_namesakes(service, compiled, collection))
+    ]
+    result: dict[str, Any] = {
+        "id": None,
+        "status": "valid",
+        "substance": compiled.id,
+        "collection": collection,
+        "revision": None,
+    }
+    if dry_run:
+        return result | {"findings": findings}
+    with service.store.write() as tx:
+        standing = ledger.standings(tx, collection, [compiled.id]).get(compiled.id)
+        account = record(tx, principal, "publish" if publish else "submit", f"{compiled.id} in {collection}")
+        draft = (compiled, digest(compiled.document), standing)
+        ids = ledger.add_drafts(tx, ledger.collection_id(tx, collection), [draft], account, "submitted")
+        result |= {"id": ids[0][1], "status": "draft"}
+        if publish:
+            message = f"Published {compiled.id} in {collection}"
+            result |= {
+                "status": "published",
+                "revision": publish_drafts(tx, account, collection, ids, "publish", message),
+            }
+    catch_up(service)
+    return result | {"findings": findings}
+
+
+def queue(
+    service: Service, status: str | None = None, author: str | None = None, limit: int = 100, offset: int = 0
+) -> dict[str, Any]:
+    """Assessments in or after review, newest first."""
+    if status and status not in STATUSES:
+        raise Invalid(f"status takes {', '.join(STATUSES)}; not {quoted(status)}.")
+    with service.store.read() as tx:
+        total, page = ledger.submissions(
+            tx, status, author and plain_text(author, "author", 100), limit, offset
+        )
+    return {"total": total, "items": [_listed(submission) for submission in page]}
+
+
+def review(service: Service, id: int) -> dict[str, Any]:
+    """An assessment with its document, its findings and its differences from what is published."""
+    with service.store.read() as tx:
+        submission = _find(tx, id)
+        current = _current(tx, submission)
+        ids = [id] if current in (None, id) else [id, current]
+        documents, models = content.documents(tx, ids), content.models(tx, ids)
+        findings = content.content(tx, id).findings
+        revision = head_revision(tx)
+    other = current if current != id else None
+    published = (documents[other], models.get(other)) if other else None
+    return _listed(submission) | {
+        "revision": revision,
+        "current": current,
+        "stale": submission.status == "draft" and current != submission.based_on,
+        "document": documents[id],
+        "findings": [finding.as_json() for finding in findings],
+        "differences": differences((documents[id], models.get(id)), published),
+    }
+
+
+def publish(
+    service: Service, principal: Principal, id: int, confirm: bool = False, comment: str | None = None
+) -> dict[str, Any]:
+    require_editor(principal, "publish")
+    comment = _comment(comment)
+    with service.store.write() as tx:
+        draft = _find(tx, id, "draft")
+        if (current := _current(tx, draft)) != draft.based_on and not confirm:
+            raise Conflict(
+                f"{draft.substance} has changed since draft {id} was made. Review the draft against what is "
+                "published now, then publish it with confirm=true.",
+                based_on=draft.based_on,
+                current=current,
+            )
+        message = f"Published {draft.substance} in {draft.collection}" + (f": {comment}" if comment else "")
+        account = record(tx, principal, "publish", f"Assessment {id}")
+        revision = publish_drafts(
+            tx, account, draft.collection, [(draft.substance_id, id)], "publish", message, comment
+        )
+    catch_up(service)
+    return _outcome(draft, "published", revision)
+
+
+def reject(service: Service, principal: Principal, id: int, comment: str | None = None) -> dict[str, Any]:
+    require_editor(principal, "reject a draft")
+    comment = _comment(comment)
+    with service.store.write() as tx:
+        draft = _find(tx, id, "draft")
+        ledger.set_status(tx, [id], "rejected", record(tx, principal, "reject", f"Assessment {id}"), comment)
+    return _outcome(draft, "rejected", None)
+
+
+def withdraw(service: Service, principal: Principal, id: int, comment: str | None = None) -> dict[str, Any]:
+    """Stop serving an assessment. If it is the current one, the one published before it comes back."""
+    require_editor(principal, "withdraw")
+    comment = _comment(comment)
+    with service.store.write() as tx:
+        published = _find(tx, id, "published")
+        current = ledger.previous_assessment(tx, published.substance_id, other_than=id)
+        account = record(tx, principal, "withdraw", f"Assessment {id}")
+        ledger.set_status(tx, [id], "withdrawn", account, comment)
+        message = f"Withdrew {published.substance} in {published.collection}" + (
+            f": {comment}" if comment else ""
+        )
+        change = ledger.NewChange(published.substance_id, "withdraw", id, current)
+        revision = ledger.add_revision(tx, account, "withdraw", message, [change])
+    catch_up(service)
+    return _outcome(published, "withdrawn", revision)
+
+
+def _comment(text: str | None) -> str | None:
+    return plain_text(text or "", "A comment", _COMMENT_LENGTH) or None
+
+
+def _find(tx: Transaction, id: int, status: str | None = None) -> Submission:
+    submission = ledger.submission(tx, id)
+    if submission is None:
+        raise NotFound(f"There is no assessment {id}.")
+    if status and submission.status != status:
+        raise Conflict(f"The status of assessment {id} is {submission.status}, not {status}.")
+    return submission
+
+
+def _current(tx: Transaction, submission: Submission) -> int | None:
+    return ledger.standings(tx, submission.collection, [submission.substance])[submission.substance].current
+
+
+def _listed(submission: Submission) -> dict[str, Any]:
+    return {
+        key: value for key, value in submission._asdict().items() if key not in ("substance_id", "digest")
+    }
+
+
+def _outcome(submission: Submission, status: str, revision: int | None) -> dict[str, Any]:
+    where = {"substance": submission.substance, "collection": submission.collection}
+    return {"id": submission.id, "status": status, **where, "revision": revision}
+
+
+def _namesakes(service: Service, compiled: Compiled, collection: str) -> list[Finding]:
+    """A correction under another spelling of the formula would stand beside the record, not replace it."""
+    index = service.library.index
+    shelf = index.shelves.get(collection)
+    same = serving(shelf.by_hill.get(compiled.formula.hill, ()), index.head) if shelf else []
+    ids = [entry.id for entry in same if entry.state == compiled.document.state]
+    if not ids or compiled.id in ids:
+        return []
+    message = (
+        f"{collection} already has this composition as {', '.join(ids[:5])}. "
+        f"{compiled.id} will stand beside it; to correct that record, use its formula and label."
+    )
+    return [Finding("same-composition", "formula", message, severity="warning")]

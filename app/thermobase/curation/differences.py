@@ -1,0 +1,69 @@
+"""A draft against the published assessment: in what the documents say, and in the values that they give."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import islice, zip_longest
+from typing import Any
+
+import numpy as np
+
+from thermobase.catalog.arguments import unit_names
+from thermobase.core.constants import T298, Array
+from thermobase.core.course import Course
+from thermobase.core.model import Model
+from thermobase.core.quantities import Evaluator, Subject
+from thermobase.documents.parse import place_of
+
+Assessment = tuple[dict[str, Any], Model | None]
+
+_FUNCTIONS = ("Cp", "S", "H_H298", "H_H0", "Phi", "H", "G")
+_POINTS = 120
+_FIELDS_SHOWN = 500
+
+
+def differences(draft: Assessment, published: Assessment | None) -> dict[str, Any]:
+    """`published` is None for a new substance, which then has curves alone."""
+    models = {"draft": draft[1], "published": published and published[1]}
+    result = curves({name: model for name, model in models.items() if model})
+    largest = {}
+    if "draft" in result and "published" in result:
+        result["difference"] = {
+            name: result["draft"][name] - result["published"][name] for name in _FUNCTIONS
+        }
+        for name, change in result["difference"].items():
+            if not np.isnan(change).all():
+                at = int(np.nanargmax(np.abs(change)))
+                largest[name] = {"T": float(result["T"][at]), "difference": float(change[at])}
+    fields = islice(_changed(published[0], draft[0], ()), _FIELDS_SHOWN) if published else ()
+    return {"new": published is None, "fields": list(fields), "largest": largest, "curves": result}
+
+
+def curves(models: dict[str, Model]) -> dict[str, Any]:
+    """Each model's functions on one grid that takes in all their ranges and both sides of each transition."""
+    if not models:
+        return {}
+    T = _grid(list(models.values()))
+    values = Evaluator([Subject(Course(model)) for model in models.values()]).evaluate(T, _FUNCTIONS)
+    by_model = {
+        name: {function: rows[row] for function, rows in values.items()} for row, name in enumerate(models)
+    }
+    return {"T": T, **by_model, "units": unit_names(_FUNCTIONS, "J")}
+
+
+def _grid(models: Sequence[Model]) -> Array:
+    parts = [np.linspace(model.low, model.high, _POINTS) for model in models]
+    edges = [phase.high for model in models for phase in model.phases[:-1]]
+    standard = [T298] if any(not math.isnan(model.at_298()[0]) for model in models) else []
+    T = np.unique(np.concatenate([*parts, edges, np.nextafter(edges, math.inf), standard]))
+    return T[T > 0]
+
+
+def _changed(before: Any, after: Any, path: tuple[int | str, ...]) -> Iterator[dict[str, Any]]:
+    if isinstance(before, dict) and isinstance(after, dict):
+        for key in before | after:
+            yield from _changed(before.get(key), after.get(key), (*path, key))
+    elif isinstance(before, list) and isinstance(after, list):
+        for index, (old, new) in enumerate(zip_longest(before, after)):
+            yield from _changed(old, new, (*path, index))
+    elif before != after:
+        yield {"place": place_of(path), "published": before, "draft": after}

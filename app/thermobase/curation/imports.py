@@ -1,0 +1,157 @@
+"""Files and libraries into a collection: one transaction and one revision an import."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from thermobase.curation.accounts import SEED, Principal, record, require_editor
+from thermobase.curation.publishing import catch_up, check_collection_name, publish_drafts
+from thermobase.documents.compile import Compiled, digest
+from thermobase.errors import Invalid, quoted
+from thermobase.formats.reading import Reading, Track
+from thermobase.service import Service
+from thermobase.store import ledger
+from thermobase.store.engine import Transaction
+from thermobase.store.published import head_revision
+
+LIBRARIES = {"janaf": "The NIST-JANAF Thermochemical Tables, from the janaf package"}
+
+
+@dataclass(frozen=True, slots=True)
+class ImportOptions:
+    collection: str
+    publish: bool = False
+    strict: bool = False
+    dry_run: bool = False
+    format: str | None = None
+    encoding: str | None = None
+
+
+def import_files(
+    service: Service,
+    principal: Principal,
+    files: Sequence[tuple[str | None, bytes]],
+    options: ImportOptions,
+    track: Track = iter,
+) -> dict[str, Any]:
+    """Import each (name, content). All of them go in, or none does."""
+    _check(service, principal, options)
+    reading = Reading()
+    names = ["".join(filter(str.isprintable, name or ""))[:200] or None for name, _ in files]
+    for name, (_, data) in zip(names, files, strict=True):
+        try:
+            reading.add_file(data, options.format, service.limits, name, track, options.encoding)
+        except Invalid as error:
+            raise Invalid(f"{name}: {error.message}" if name else error.message, **error.details) from None
+    shown = [name for name in names if name]
+    origin = ", ".join(shown[:5]) + (f" and {len(shown) - 5} more" if len(shown) > 5 else "")
+    return _store(
+        service, principal, reading, options, f"{origin or 'a file'} ({', '.join(reading.formats)})"
+    )
+
+
+def import_library(
+    service: Service, principal: Principal, library: str, options: ImportOptions, track: Track = iter
+) -> dict[str, Any]:
+    """Import a library that an optional package carries. The answer's `notice` tells of its copyright."""
+    if library not in LIBRARIES:
+        raise Invalid(f"There is no library {quoted(library)}; there is {', '.join(LIBRARIES)}.")
+    _check(service, principal, options)
+    from thermobase.formats import janaf_library
+
+    reading = Reading(formats=[library])
+    reading.add_records(janaf_library.records(service.limits), service.limits, track=track)
+    result = _store(service, principal, reading, options, f"the {library} library", LIBRARIES[library])
+    return result | {"notice": janaf_library.NOTICE}
+
+
+def store_seeds(tx: Transaction, collection: str, description: str, seeds: Sequence[Compiled]) -> None:
+    """Publish the seeds that are new or have changed, except where an editor has published or withdrawn."""
+    standings = ledger.standings(tx, collection, [seed.id for seed in seeds])
+    drafts = []
+    for seed in seeds:
+        standing, fingerprint = standings.get(seed.id), digest(seed.document)
+        versions = (
+            [v for v in standing.versions if v.status in ("published", "withdrawn")] if standing else []
+        )
+        if all(v.origin == "seed" and v.status == "published" and v.digest != fingerprint for v in versions):
+            drafts.append((seed, fingerprint, standing))
+    if drafts:
+        message = f"Seeded {collection} with {_count(len(drafts))}"
+        account = record(tx, SEED, "seed", message)
+        ids = ledger.add_drafts(
+            tx, ledger.collection_id(tx, collection, description), drafts, account, "seed"
+        )
+        publish_drafts(tx, account, collection, ids, "seed", message)
+
+
+def _check(service: Service, principal: Principal, options: ImportOptions) -> None:
+    require_editor(principal, "import")
+    check_collection_name(options.collection)
+    if not options.dry_run:
+        service.store.require_writable()
+
+
+def _store(
+    service: Service,
+    principal: Principal,
+    reading: Reading,
+    options: ImportOptions,
+    origin: str,
+    description: str | None = None,
+) -> dict[str, Any]:
+    skipped = [
+        {"name": s.name, "line": s.line, "reason": s.reason, "file": file} for file, s in reading.skipped
+    ]
+    if options.strict and skipped:
+        first = skipped[0]
+        raise Invalid(
+            f"Nothing was imported, because strict is on and {len(skipped)} of the records would be skipped. "
+            f"Line {first['line']}, {first['name']}: {first['reason']}",
+            skipped=skipped,
+        )
+    digests = {id: digest(compiled.document) for id, compiled in reading.compiled.items()}
+    with service.store.read() if options.dry_run else service.store.write() as tx:
+        standings = ledger.standings(tx, options.collection, list(digests))
+        drafts = [
+            (compiled, digests[id], standings.get(id))
+            for id, compiled in reading.compiled.items()
+            if not _already_there(standings.get(id), digests[id], options.publish)
+        ]
+        if drafts and not options.dry_run:
+            message = f"Imported {_count(len(drafts))} from {origin} into {options.collection}"
+            account = record(tx, principal, "import", message)
+            collection = ledger.collection_id(tx, options.collection, description)
+            ids = ledger.add_drafts(tx, collection, drafts, account, "imported")
+            if options.publish:
+                publish_drafts(tx, account, options.collection, ids, "import", message)
+        revision = head_revision(tx)
+    catch_up(service)
+    return {
+        "collection": options.collection,
+        "format": ", ".join(reading.formats),
+        "status": "valid" if options.dry_run else "published" if options.publish else "draft",
+        "imported": len(drafts),
+        "unchanged": len(digests) - len(drafts),
+        "skipped": skipped,
+        "findings": [
+            {"substance": id} | finding.as_json()
+            for id, one in reading.compiled.items()
+            for finding in one.findings
+        ],
+        "revision": revision,
+    }
+
+
+def _already_there(standing: ledger.Standing | None, fingerprint: str, publish: bool) -> bool:
+    """It is served, or it is what the last import brought, whatever an editor has done with that since."""
+    if standing is None:
+        return False
+    decided = ("published", "withdrawn") if publish else ("published", "withdrawn", "draft", "rejected")
+    imported = [v for v in standing.versions if v.origin != "submitted" and v.status in decided]
+    served = [v for v in standing.versions if v.id == standing.current]
+    return any(version.digest == fingerprint for version in (*served, *imported[-1:]))
+
+
+def _count(substances: int) -> str:
+    return "1 substance" if substances == 1 else f"{substances:,} substances"

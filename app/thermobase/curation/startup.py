@@ -1,0 +1,88 @@
+"""Making a database ready: migrate it, and publish the seeds that it has not seen."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from thermobase._resources import folder
+from thermobase.service import Service
+from thermobase.settings import Settings
+from thermobase.store import ledger
+from thermobase.store.schema import migrate
+
+Progress = Callable[[Sequence[Any], str], Iterable[Any]]
+"""Wraps a list of work, with a description, to show how far it has got."""
+
+_GLENN = "nasa-glenn"
+_GLENN_EDITION = b"pyglenn 0.2.0, reading 1"  # change this when the package or the reader's output does
+
+
+class _Seed(NamedTuple):
+    collection: str
+    description: str
+    files: list[bytes]
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(b"\0".join([self.collection.encode(), *self.files])).hexdigest()
+
+
+def start(settings: Settings, progress: Progress = lambda items, _description: items) -> Service:
+    """An open database with its latest revision loaded. Any number of processes may do this at once."""
+    service = Service(settings)
+    try:
+        migrate(service.store)
+        if settings.seed:
+            _seed(service, progress)
+        service.library.refresh()
+    except BaseException:
+        service.close()
+        raise
+    return service
+
+
+def _seeds() -> list[_Seed]:
+    def files(name: str) -> list[bytes]:
+        return [path.read_bytes() for path in sorted((folder("seed") / name).glob("*.yaml"))]
+
+    seeds = [
+        _Seed("curated", "Assessments entered from the literature, with uncertainties", files("curated")),
+        _Seed(_GLENN, "NASA Glenn coefficients, 2004 edition, from the pyglenn package", [_GLENN_EDITION]),
+        _Seed(
+            "estimates", "Estimated functions, served only when this collection is named", files("estimates")
+        ),
+    ]
+    return [seed for seed in seeds if seed.files]
+
+
+def _seed(service: Service, progress: Progress) -> None:
+    with service.store.read() as tx:
+        applied = ledger.seeds_applied(tx)
+    pending = [seed for seed in _seeds() if seed.digest not in applied]
+    if pending and not service.store.is_read_only():
+        for seed in pending:
+            _apply(service, seed, progress)
+
+
+def _apply(service: Service, seed: _Seed, progress: Progress) -> None:
+    # The readers and the checks are imported here, since a seeded database starts without them.
+    from thermobase.curation.assessments import check
+    from thermobase.curation.imports import store_seeds
+    from thermobase.documents.parse import load_one
+    from thermobase.formats import glenn
+    from thermobase.formats.reading import Reading
+    from thermobase.limits import DEFAULT_LIMITS
+
+    with service.store.write() as tx:
+        if seed.digest in ledger.seeds_applied(tx):
+            return
+        if seed.collection == _GLENN:
+            reading = Reading()
+            reading.add_records(
+                glenn.records(), track=lambda records: progress(records, "Loading NASA Glenn")
+            )
+            compiled = list(reading.compiled.values())
+        else:
+            compiled = [check(load_one(file), DEFAULT_LIMITS) for file in seed.files]
+        store_seeds(tx, seed.collection, seed.description, compiled)
+        ledger.mark_seed_applied(tx, seed.digest, seed.collection)

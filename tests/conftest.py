@@ -1,4 +1,117 @@
-from hypothesis import settings
+"""Fixtures. A test that takes a database, however indirectly, runs once on each engine."""
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
-settings.load_profile("seeded")
+import os
+from contextlib import ExitStack, closing
+
+import pytest
+from fastapi.testclient import TestClient
+from hypothesis import settings as hypothesis_settings
+
+from tests.databases import Databases
+from tests.processes import running_server
+from thermobase.curation.accounts import LOCAL, create_token
+from thermobase.curation.startup import start
+from thermobase.server import create_app
+from thermobase.settings import Settings
+
+hypothesis_settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=50, database=None
+)
+hypothesis_settings.load_profile("seeded")
+
+for _name in [name for name in os.environ if name.startswith("THERMOBASE_") and "_TEST_" not in name]:
+    del os.environ[_name]  # the developer's own database and server stay out of it
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """With THERMOBASE_TEST_NO_SKIPS, a missing database, compiler or browser fails the run."""
+    report = yield
+    if (
+        report.skipped
+        and os.environ.get("THERMOBASE_TEST_NO_SKIPS")
+        and "_CORPUS" not in str(report.longrepr)
+    ):
+        report.outcome, report.longrepr = "failed", f"skipped: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def sqlite(tmp_path_factory):
+    """Makes SQLite databases: `.empty()` and `.seeded()` give URLs."""
+    return Databases(folder=tmp_path_factory.mktemp("databases"))
+
+
+@pytest.fixture(scope="session")
+def postgresql():
+    """Makes PostgreSQL databases, and drops them at the end."""
+    url = os.environ.get("THERMOBASE_TEST_POSTGRES")
+    if not url:
+        pytest.skip("THERMOBASE_TEST_POSTGRES is not set")
+    with closing(Databases(server=url)) as databases:
+        yield databases
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def databases(request):
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture
+def database_url(databases):
+    """A seeded database of this test's own."""
+    url = databases.seeded()
+    yield url
+    databases.drop(url)
+
+
+@pytest.fixture
+def service(database_url):
+    with closing(start(Settings(database_url=database_url))) as opened:
+        yield opened
+
+
+@pytest.fixture
+def client(service):
+    """The application over this test's own database."""
+    with TestClient(create_app(service)) as opened:
+        yield opened
+
+
+def _authorization(service, role):
+    return {"Authorization": f"Bearer {create_token(service, LOCAL, f'test-{role}', role)['token']}"}
+
+
+@pytest.fixture
+def assessor(service):
+    """Headers for `client`."""
+    return _authorization(service, "assessor")
+
+
+@pytest.fixture
+def editor(service):
+    """Headers for `client`."""
+    return _authorization(service, "editor")
+
+
+@pytest.fixture(scope="session")
+def _readers():
+    with ExitStack() as stack:
+        yield stack, {}
+
+
+@pytest.fixture
+def reader(databases, _readers):
+    """The application over a seeded database that tests share, and so must not publish to."""
+    stack, clients = _readers
+    if databases not in clients:
+        shared = stack.enter_context(closing(start(Settings(database_url=databases.seeded()))))
+        clients[databases] = stack.enter_context(TestClient(create_app(shared)))
+    return clients[databases]
+
+
+@pytest.fixture
+def serve(tmp_path):
+    """Starts real servers, `serve(url, workers=1, **environment)`, and stops them after the test."""
+    with ExitStack() as stack:
+        yield lambda url, **options: stack.enter_context(running_server(url, tmp_path, **options))

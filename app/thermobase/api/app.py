@@ -1,0 +1,63 @@
+"""The API as an application."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import partial
+
+from fastapi import APIRouter, FastAPI, Request, Response
+from prometheus_client import CONTENT_TYPE_LATEST
+
+from thermobase._version import __version__
+from thermobase.api import admin, batch, catalog, openapi, problems, schemas, substances, workbench
+from thermobase.api.metrics import Metrics
+from thermobase.api.middleware import Envelope
+from thermobase.api.monitor import Monitor
+from thermobase.api.responses import write_response
+from thermobase.api.work import Gate, light, service_of
+from thermobase.service import Service
+
+_operations = APIRouter(tags=["Operations"])
+
+
+@_operations.get("/health", summary="Whether the service is up", responses=schemas.answers(schemas.Health))
+async def health(request: Request) -> Response:
+    status = "ok" if request.app.state.monitor.database_up else "degraded"
+    return write_response(
+        {"status": status, "revision": service_of(request).library.index.head, "version": __version__}
+    )
+
+
+@_operations.get(
+    "/metrics",
+    summary="For Prometheus",
+    response_class=Response,
+    responses=schemas.answers(None, "text/plain"),
+)
+def metrics(request: Request) -> Response:
+    return Response(request.app.state.metrics.render(), media_type=CONTENT_TYPE_LATEST)
+
+
+def create_api(service: Service) -> FastAPI:
+    """It follows the service's database while it runs; closing the service is left to the caller."""
+    settings, measures = service.settings, Metrics()
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        app.state.gate = Gate(settings.max_heavy_requests, settings.max_waiting_requests)
+        app.state.monitor = monitor = Monitor(service, measures)
+        await light(monitor.start)
+        yield
+        await light(monitor.stop)
+
+    app = FastAPI(
+        lifespan=lifespan, docs_url=None, redoc_url=None, generate_unique_id_function=lambda route: route.name
+    )
+    app.state.service, app.state.metrics = service, measures
+    for module in (substances, batch, catalog, admin, workbench):
+        app.include_router(module.router, prefix="/api/v1")
+    app.include_router(_operations)
+    app.include_router(openapi.router)
+    app.openapi = partial(openapi.document, app)  # type: ignore[method-assign]
+    problems.install(app)
+    app.add_middleware(Envelope, limits=service.limits, metrics=measures, access_log=settings.access_log)
+    return app

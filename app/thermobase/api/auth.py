@@ -1,0 +1,29 @@
+"""Tokens on routes. They are checked before the body is read."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from thermobase.api.work import service_of
+from thermobase.curation.accounts import Principal, authenticate, require_editor
+
+_bearer = HTTPBearer(auto_error=False, description="From `thermobase token create`")
+
+
+def _assessor(
+    request: Request, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
+) -> Principal:
+    return authenticate(service_of(request), credentials.credentials if credentials else None)
+
+
+Assessor = Annotated[Principal, Depends(_assessor)]
+"""The holder of a token of either role."""
+
+
+async def _editor(principal: Assessor) -> Principal:
+    require_editor(principal, "do this")
+    return principal
+
+
+Editor = Annotated[Principal, Depends(_editor)]

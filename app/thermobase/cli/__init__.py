@@ -1,0 +1,25 @@
+"""The `thermobase` command. Each command imports what it needs when it runs, so that all start quickly."""
+
+import os
+import sys
+
+
+def main() -> None:
+    # The matrices are thin: BLAS threads cost more than they save, and they starve other requests.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from thermobase.cli.app import app
+    from thermobase.errors import ThermobaseError
+
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(prog_name="thermobase")
+    except ThermobaseError as error:
+        faults = error.details.get("faults", ())
+        if len(faults) > 1:
+            lines = [f"  {fault['place'] or 'document'}: {fault['message']}" for fault in faults]
+            sys.exit("\n".join([f"error: {len(faults)} faults", *lines]))
+        sys.exit(f"error: {error}")
+    except OSError as error:
+        sys.exit(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")

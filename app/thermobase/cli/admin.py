@@ -1,0 +1,145 @@
+"""Commands that run the service and look after its database."""
+
+from pathlib import Path
+from typing import Annotated
+from urllib.parse import quote
+
+import typer
+
+from thermobase.cli import output
+from thermobase.cli.common import Answer, Call, Json, Server, Token, run
+
+commands = typer.Typer()
+_tokens = typer.Typer(help="Make, list and revoke tokens.", no_args_is_help=True)
+commands.add_typer(_tokens, name="token")
+
+
+def _local_only(context: typer.Context) -> None:
+    if context.find_root().params.get("server"):
+        raise typer.BadParameter(
+            f"{context.info_name} works on the database in THERMOBASE_DATABASE_URL; "
+            "leave out --server and unset THERMOBASE_SERVER."
+        )
+
+
+@commands.command()
+def serve(
+    host: Annotated[str, typer.Option(help="0.0.0.0 listens on every interface.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
+    workers: Annotated[int, typer.Option(min=1, max=256, help="Processes; one a core is enough.")] = 1,
+) -> None:
+    """Serve the API and the pages, migrating and seeding the database first if needed."""
+    from thermobase import server
+
+    server.serve(host, port, workers)
+
+
+@commands.command()
+def migrate(context: typer.Context, json: Json = False) -> None:
+    """Bring the database's schema up to date."""
+    from thermobase.curation import maintenance
+    from thermobase.settings import load_settings
+
+    _local_only(context)
+    answer = maintenance.migrate(load_settings())
+    state = "migrated to" if answer["changed"] else "already at"
+    _print(answer, json, f"{answer['database']}: {state} schema {answer['schema']}")
+
+
+@commands.command()
+def backup(context: typer.Context, file: Path, json: Json = False) -> None:
+    """Write the whole database, with its history, to one file. The service may go on running."""
+    from thermobase.curation import maintenance
+    from thermobase.settings import load_settings
+
+    _local_only(context)
+    answer = maintenance.backup(load_settings(), file)
+    _print(answer, json, f"{file}: {answer['database']} up to revision {answer['revision']}")
+
+
+@commands.command()
+def restore(context: typer.Context, file: Path, json: Json = False) -> None:
+    """Load a backup into an empty database, of either engine, that nothing is using."""
+    from thermobase.curation import maintenance
+    from thermobase.settings import load_settings
+
+    _local_only(context)
+    answer = maintenance.restore(load_settings(), file)
+    _print(answer, json, f"{answer['database']}: restored up to revision {answer['revision']}")
+
+
+@commands.command("search-path")
+def search_path(
+    collections: Annotated[list[str] | None, typer.Argument(help="The new order. Default: show it.")] = None,
+    json: Json = False,
+    server: Server = None,
+    token: Token = None,
+) -> None:
+    """Show or set the order in which collections are searched."""
+    from thermobase.catalog import listing
+    from thermobase.curation.accounts import LOCAL
+    from thermobase.curation.publishing import set_search_path
+
+    if collections:
+        call = Call("PUT", "/admin/search-path", body={"json": {"collections": collections}})
+        answer = run(server, token, call, lambda service: set_search_path(service, LOCAL, collections))
+    else:
+        answer = run(
+            server, token, Call("GET", "/collections"), lambda service: listing.collections(service.catalog())
+        )
+    _print(answer, json, " ".join(answer["search_path"]))
+
+
+@_tokens.command()
+def create(
+    name: Annotated[str, typer.Argument(help="Whose it is. Revisions and drafts carry this name.")],
+    role: Annotated[str, typer.Option(help="assessor or editor.")] = "assessor",
+    json: Json = False,
+    server: Server = None,
+    token: Token = None,
+) -> None:
+    """Make a token and print it. Only its hash is stored."""
+    from thermobase.curation.accounts import LOCAL, create_token
+
+    call = Call("POST", "/admin/tokens", body={"json": {"name": name, "role": role}})
+    answer = run(server, token, call, lambda service: create_token(service, LOCAL, name, role))
+    _print(answer, json, answer["token"])
+
+
+@_tokens.command("list")
+def list_(json: Json = False, server: Server = None, token: Token = None) -> None:
+    """List the tokens, without their secrets."""
+    from thermobase.curation.accounts import LOCAL, list_tokens
+
+    _print_tokens(
+        run(server, token, Call("GET", "/admin/tokens"), lambda service: list_tokens(service, LOCAL)), json
+    )
+
+
+@_tokens.command()
+def revoke(
+    which: Annotated[str, typer.Argument(metavar="ID_OR_NAME")],
+    json: Json = False,
+    server: Server = None,
+    token: Token = None,
+) -> None:
+    """Revoke a token, or all tokens of a name, and end their sign-ins."""
+    from thermobase.curation.accounts import LOCAL, revoke_tokens
+
+    call = Call("POST", f"/admin/tokens/{quote(which, safe='')}/revoke")
+    _print_tokens(run(server, token, call, lambda service: revoke_tokens(service, LOCAL, which)), json)
+
+
+def _print(answer: Answer, json: bool, line: str) -> None:
+    if json:
+        output.print_json(answer)
+    else:
+        print(line)
+
+
+def _print_tokens(answer: Answer, json: bool) -> None:
+    keys = ("id", "name", "role", "created_at", "revoked_at")
+    if json:
+        output.print_json(answer)
+    else:
+        output.print_rows(keys, [[item[key] for key in keys] for item in answer["items"]], left=range(1, 5))

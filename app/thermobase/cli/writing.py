@@ -1,0 +1,214 @@
+"""Commands that submit, import and review."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from thermobase.cli import output
+from thermobase.cli.common import Answer, Call, Json, Server, Token, read_file, run
+
+if TYPE_CHECKING:
+    from thermobase.service import Service
+
+commands = typer.Typer()
+
+_DryRun = Annotated[bool, typer.Option("--dry-run", help="Check, and store nothing.")]
+_Id = Annotated[int, typer.Argument(min=1, help="The assessment's number.")]
+_Comment = Annotated[str | None, typer.Option("--comment", "-m", help="Its author sees it.")]
+
+_FINDINGS_SHOWN = 10
+
+
+def _report(answer: Answer, json: bool) -> None:
+    if json:
+        output.print_json(answer)
+        return
+    number = f" as assessment {answer['id']}" if answer["id"] else ""
+    revision = f", revision {answer['revision']}" if answer["revision"] else ""
+    print(
+        output.printable(
+            f"{answer['substance']} in {answer['collection']}: {answer['status']}{number}{revision}"
+        )
+    )
+    output.remark(*(f"{finding['place']}: {finding['message']}" for finding in answer.get("findings", ())))
+
+
+@commands.command()
+def submit(
+    file: Annotated[
+        Path, typer.Argument(help="A JSON or YAML assessment document, or - for standard input.")
+    ],
+    collection: Annotated[str, typer.Option("--collection", "-c")] = "curated",
+    publish: Annotated[bool, typer.Option("--publish", help="Publish it at once.")] = False,
+    dry_run: _DryRun = False,
+    json: Json = False,
+    server: Server = None,
+    token: Token = None,
+) -> None:
+    """Check an assessment and store it as a draft."""
+    from thermobase.curation import assessments
+    from thermobase.curation.accounts import LOCAL
+    from thermobase.documents.parse import load_one
+
+    data = read_file(file)
+    call = Call(
+        "POST",
+        "/admin/assessments",
+        dict(collection=collection, publish=publish, dry_run=dry_run),
+        {"content": data},
+    )
+    _report(
+        run(
+            server,
+            token,
+            call,
+            lambda s: assessments.submit(s, LOCAL, load_one(data, s.limits), collection, publish, dry_run),
+        ),
+        json,
+    )
+
+
+@commands.command("import")
+def import_(
+    files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE]...")] = None,
+    collection: Annotated[str | None, typer.Option("--collection", "-c", help="Made if it is new.")] = None,
+    library: Annotated[
+        str | None, typer.Option(help="janaf: the NIST-JANAF tables, in place of files.")
+    ] = None,
+    format: Annotated[str | None, typer.Option("--format", "-f", help="Default: detected.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Such as cp1251. Default: detected.")] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Refuse everything if a record would be skipped.")
+    ] = False,
+    publish: Annotated[
+        bool, typer.Option("--publish/--draft", help="Publish, or leave drafts for review.")
+    ] = True,
+    dry_run: _DryRun = False,
+    json: Json = False,
+    server: Server = None,
+    token: Token = None,
+) -> None:
+    """Import CHEMKIN, NASA-9, Cantera, JANAF, Gurvich or Thermobase files as one revision."""
+    from dataclasses import asdict
+
+    from thermobase.client.progress import progress
+    from thermobase.curation import imports
+    from thermobase.curation.accounts import LOCAL
+
+    if bool(files) == bool(library):
+        raise typer.BadParameter("give files, or --library.")
+    if not (name := collection or library):
+        raise typer.BadParameter("give --collection, the collection to import into.")
+    options = imports.ImportOptions(name, publish, strict, dry_run, format, encoding)
+    contents = [(path.name, read_file(path)) for path in files or ()]
+
+    def local(service: "Service") -> Answer:
+        if library:
+            return imports.import_library(
+                service, LOCAL, library, options, lambda r: progress(r, f"Loading {library}")
+            )
+        return imports.import_files(
+            service, LOCAL, contents, options, lambda records: progress(records, "Checking")
+        )
+
+    body = {"files": [("files", content) for content in contents]} if contents else {}
+    answer = run(
+        server, token, Call("POST", "/admin/imports", asdict(options) | {"library": library}, body), local
+    )
+    if "notice" in answer:
+        output.remark(answer["notice"])
+    (output.print_json if json else _report_import)(answer)
+
+
+def _report_import(answer: Answer) -> None:
+    verb = {"valid": "Would import", "draft": "Drafted", "published": "Imported"}[answer["status"]]
+    print(
+        f"{verb} {answer['imported']} into {answer['collection']} ({answer['format']}): "
+        f"{answer['unchanged']} unchanged, {len(answer['skipped'])} skipped, "
+        f"{len(answer['findings'])} findings; revision {answer['revision']}"
+    )
+    for skipped in answer["skipped"]:
+        place = f"{skipped['file']}:{skipped['line']}" if skipped["file"] else f"line {skipped['line']}"
+        print(output.printable(f"skipped {place} {skipped['name']}: {skipped['reason']}"))
+    findings = sorted(answer["findings"], key=lambda finding: finding["severity"])
+    for finding in findings[:_FINDINGS_SHOWN]:
+        print(output.printable(f"finding {finding['substance']}: {finding['message']}"))
+    if len(findings) > _FINDINGS_SHOWN:
+        print(f"{len(findings) - _FINDINGS_SHOWN} more findings; --json lists them all")
+
+
+@commands.command()
+def review(
+    id: Annotated[int | None, typer.Argument(min=1, help="Default: list the queue.")] = None,
+    status: Annotated[str, typer.Option(help="draft, published, rejected or withdrawn.")] = "draft",
+    json: Json = False,
+    server: Server = None,
+    token: Token = None,
+) -> None:
+    """List the drafts, or show how one differs from the published record."""
+    from thermobase.curation import assessments
+
+    if id is None:
+        call = Call("GET", "/admin/assessments", {"status": status})
+        answer = run(server, token, call, lambda service: assessments.queue(service, status))
+    else:
+        answer = run(
+            server, token, Call("GET", f"/admin/assessments/{id}"), lambda s: assessments.review(s, id)
+        )
+    if json:
+        output.print_json(answer)
+        return
+    keys = ("id", "substance", "collection", "status", "author", "created_at", "comment")
+    output.print_rows(
+        keys, [[item[key] for key in keys] for item in answer.get("items", [answer])], left=range(1, 7)
+    )
+    if differences := answer.get("differences"):
+        print("\nNo other assessment of this substance is published." if differences["new"] else "")
+        for field in differences["fields"]:
+            print(output.printable(f"{field['place']}: {field['published']} -> {field['draft']}")[:200])
+        for name, largest in differences["largest"].items():
+            unit = differences["curves"]["units"][name]
+            print(f"{name} differs by at most {largest['difference']:+.4g} {unit}, at {largest['T']:.6g} K")
+
+
+@commands.command()
+def publish(
+    id: _Id,
+    confirm: Annotated[
+        bool, typer.Option("--confirm", help="Although the substance has changed since.")
+    ] = False,
+    comment: _Comment = None,
+    json: Json = False,
+    server: Server = None,
+    token: Token = None,
+) -> None:
+    """Publish a draft."""
+    _decide("publish", id, {"confirm": confirm, "comment": comment}, json, server, token)
+
+
+@commands.command()
+def reject(
+    id: _Id, comment: _Comment = None, json: Json = False, server: Server = None, token: Token = None
+) -> None:
+    """Reject a draft."""
+    _decide("reject", id, {"comment": comment}, json, server, token)
+
+
+@commands.command()
+def withdraw(
+    id: _Id, comment: _Comment = None, json: Json = False, server: Server = None, token: Token = None
+) -> None:
+    """Withdraw a published assessment, which brings the one before it back."""
+    _decide("withdraw", id, {"comment": comment}, json, server, token)
+
+
+def _decide(action: str, id: int, given: Answer, json: bool, server: str | None, token: str | None) -> None:
+    from thermobase.curation import assessments
+    from thermobase.curation.accounts import LOCAL
+
+    call = Call("POST", f"/admin/assessments/{id}/{action}", body={"json": given})
+    _report(
+        run(server, token, call, lambda service: getattr(assessments, action)(service, LOCAL, id, **given)),
+        json,
+    )

@@ -1,0 +1,1 @@
+"""The Python interface, over a local database or a server."""

@@ -1,0 +1,21 @@
+"""`thermobase.open`."""
+
+import os
+
+from thermobase.client.database import Database
+from thermobase.client.progress import progress
+from thermobase.curation.startup import start
+from thermobase.errors import Invalid
+from thermobase.settings import load_settings
+
+
+def open_database(url: str | os.PathLike[str] | None, revision: int | None) -> Database:
+    location = None if url is None else os.fspath(url)
+    if location and location.startswith(("http://", "https://")):
+        raise Invalid("That is the address of a server: use thermobase.connect.")
+    service = start(load_settings(database_url=location), progress)
+    try:
+        return Database(service.catalog(revision), service.limits, service.close)
+    except BaseException:
+        service.close()
+        raise

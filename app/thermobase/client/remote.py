@@ -1,0 +1,126 @@
+"""`thermobase.connect`: a catalog over a server's snapshot, which is kept on disk."""
+
+import gzip
+import hashlib
+import os
+import tempfile
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from thermobase.catalog.library import Library
+from thermobase.catalog.snapshot import Snapshot, read_content
+from thermobase.catalog.view import Catalog
+from thermobase.client.database import Database
+from thermobase.client.http import Server
+from thermobase.core.model import Model
+from thermobase.errors import Unavailable
+from thermobase.settings import load_settings
+from thermobase.store.records import Content, Updates
+
+
+def connect_database(
+    url: str, revision: int | None, cache_dir: str | os.PathLike[str] | None, timeout: float, retries: int
+) -> Database:
+    settings = load_settings(cache_dir=cache_dir)
+    server = Server(url, timeout=timeout, retries=retries)
+    files = _Files(settings.cache_dir / hashlib.sha256(server.url.encode()).hexdigest()[:16])
+    try:
+        snapshot = _snapshot(server, files, revision)
+    except BaseException:
+        server.close()
+        raise
+    library = Library(_RemoteSource(server, files, snapshot))
+    library.refresh()
+    return Database(Catalog(library), settings.limits(), server.close)
+
+
+class _Files:
+    """Gzipped files that appear whole or not at all. A damaged or unwritable cache is only a missing one."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def read(self, name: str) -> bytes | None:
+        try:
+            return gzip.decompress((self._folder / f"{name}.gz").read_bytes())
+        except (OSError, EOFError, zlib.error):
+            return None
+
+    def write(self, name: str, data: bytes) -> bytes:
+        with suppress(OSError):
+            self._folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=self._folder) as scratch:
+                partial = Path(scratch) / name
+                partial.write_bytes(gzip.compress(data, 1))
+                partial.replace(self._folder / f"{name}.gz")
+        return data
+
+    def snapshot(self, revision: int) -> Snapshot | None:
+        try:
+            return Snapshot(self.read(f"revision-{revision}") or b"")
+        except ValueError:
+            return None
+
+
+def _snapshot(server: Server, files: _Files, revision: int | None) -> Snapshot:
+    """A cached one serves if it is the server's own revision, or if it is pinned and the server is down."""
+    cached = None if revision is None else files.snapshot(revision)
+    try:
+        listed = server.json(
+            "GET", "/revisions", {"revision": revision, "limit": 1}, retries=0 if cached else None
+        )
+    except Unavailable as error:
+        if cached:
+            return cached
+        wanted = (
+            "Only a pinned revision is served from the cache."
+            if revision is None
+            else "The cache lacks that revision."
+        )
+        raise Unavailable(f"{error.message} {wanted}") from None
+    number = listed["revision"]
+    cached = cached or files.snapshot(number)
+    if cached and cached.record and cached.record.created_at == listed["items"][0]["created_at"]:
+        return cached
+    data = server.request("GET", "/snapshot", {"revision": number}).content
+    try:
+        snapshot = Snapshot(data)
+    except ValueError as error:
+        raise Unavailable(f"The snapshot from {server.url} cannot be read: {error}.") from None
+    files.write(f"revision-{number}", data)
+    return snapshot
+
+
+class _RemoteSource:
+    """Coefficients are at hand; an assessment's document is fetched when it is first wanted."""
+
+    def __init__(self, server: Server, files: _Files, snapshot: Snapshot) -> None:
+        self._server = server
+        self._files = files
+        self._snapshot = snapshot
+        self._stamp = hashlib.sha256(repr(snapshot.record).encode()).hexdigest()[:12]
+
+    def updates(self, after: int) -> Updates | None:
+        return self._snapshot.updates(after)
+
+    def models(self, ids: Sequence[int]) -> dict[int, Model]:
+        return {id: self._snapshot.model(id) for id in ids}
+
+    def content(self, id: int) -> Content:
+        name = f"assessment-{id}-{self._stamp}"
+        if data := self._files.read(name):
+            return read_content(data)
+        response = self._server.request("GET", f"/snapshot/{id}", {"revision": self._snapshot.revision})
+        return read_content(self._files.write(name, response.content))
+
+    def documents(self, ids: Sequence[int]) -> dict[int, dict[str, Any]]:
+        return {id: self.content(id).document for id in ids}
+
+    def references(self, ids: Sequence[int]) -> dict[int, list[tuple[str, str | None, str | None]]]:
+        return {
+            id: [(one["citation"], one.get("doi"), one.get("url")) for one in document["references"]]
+            for id, document in self.documents(ids).items()
+        }

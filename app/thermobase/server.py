@@ -1,0 +1,75 @@
+"""The API and the pages in one application, and the process that serves it."""
+
+import gc
+import logging
+import multiprocessing
+import os
+import signal
+import sys
+import tempfile
+import threading
+from contextlib import closing
+from typing import Any
+
+import uvicorn
+from fastapi import FastAPI
+
+from thermobase.api.app import create_api
+from thermobase.client.progress import progress
+from thermobase.curation.startup import start
+from thermobase.service import Service
+from thermobase.settings import load_settings
+from thermobase.web import site
+
+_GRACE_SECONDS = 30
+
+
+def create_app(service: Service) -> FastAPI:
+    app = create_api(service)
+    site.install(app)
+    return app
+
+
+def serve(host: str, port: int, workers: int) -> None:
+    """Migrate and seed, then serve until SIGTERM or SIGINT, after which requests under way are finished."""
+    options: dict[str, Any] = {
+        "host": host,
+        "port": port,
+        "access_log": False,
+        "server_header": False,
+        "ws": "none",
+        "timeout_graceful_shutdown": _GRACE_SECONDS,
+    }
+    with closing(start(load_settings(), progress)) as service:
+        if workers == 1:
+            uvicorn.run(_tuned(create_app(service)), **options)
+            return
+    with tempfile.TemporaryDirectory(prefix="thermobase-metrics-") as folder:
+        os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
+        uvicorn.run("thermobase.server:worker", factory=True, workers=workers, **options)
+
+
+def worker() -> FastAPI:
+    """The application of one of several worker processes. It ends with the process that started it."""
+    if parent := multiprocessing.parent_process():
+
+        def follow_parent() -> None:
+            parent.join()
+            os.kill(os.getpid(), signal.SIGTERM)
+
+        threading.Thread(target=follow_parent, daemon=True).start()
+    return _tuned(create_app(start(load_settings())))
+
+
+def _tuned(app: FastAPI) -> FastAPI:
+    """Set the process up for serving."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+    log = logging.getLogger("thermobase")
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    # A small request waits this long for the interpreter each time that a heavy one's thread has it.
+    sys.setswitchinterval(0.0002)
+    gc.collect()
+    gc.freeze()
+    return app

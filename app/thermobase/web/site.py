@@ -1,0 +1,7 @@
+"""The pages, added to the application."""
+
+from fastapi import FastAPI
+
+
+def install(app: FastAPI) -> None:
+    """Add the pages' routes to the API's application."""

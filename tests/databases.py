@@ -1,0 +1,61 @@
+"""Throwaway databases. Seeding is done once an engine, and the result is copied."""
+
+import shutil
+import uuid
+from pathlib import Path
+
+import psycopg
+from sqlalchemy import make_url
+
+from thermobase.curation.startup import start
+from thermobase.settings import Settings
+
+
+class Databases:
+    """Files in `folder`, or databases on the PostgreSQL `server`."""
+
+    def __init__(self, folder=None, server=None):
+        self._folder, self._server = folder, server
+        self._made = set()
+        self._template = None
+
+    def empty(self):
+        return self.copy(None)
+
+    def seeded(self):
+        if self._template is None:
+            url = self.empty()
+            start(Settings(database_url=url)).close()
+            self._template = url
+        return self.copy(self._template)
+
+    def copy(self, original):
+        """Of a database that nothing has open."""
+        name = f"thermobase_test_{uuid.uuid4().hex[:12]}"
+        if self._folder:
+            if original:
+                shutil.copy(make_url(original).database, self._folder / f"{name}.sqlite")
+            return f"sqlite:///{self._folder / name}.sqlite"
+        self._execute(
+            f"CREATE DATABASE {name} TEMPLATE {make_url(original).database if original else 'template0'}"
+        )
+        url = make_url(self._server).set(database=name).render_as_string(hide_password=False)
+        self._made.add(url)
+        return url
+
+    def drop(self, url):
+        name = make_url(url).database
+        if self._folder:
+            for suffix in ("", "-wal", "-shm"):
+                Path(name + suffix).unlink(missing_ok=True)
+        else:
+            self._execute(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
+            self._made.discard(url)
+
+    def close(self):
+        for url in list(self._made):
+            self.drop(url)
+
+    def _execute(self, statement):
+        with psycopg.connect(self._server, autocommit=True) as connection:
+            connection.execute(statement)

@@ -13,7 +13,7 @@ from thermobase.errors import Invalid, quoted
 from thermobase.formats.base import Skipped
 from thermobase.formats.cantera_units import ENTHALPY, ENTROPY, PRESSURE, TEMPERATURE, quantity, real, within
 from thermobase.formats.columns import Unreadable, element
-from thermobase.formats.species import Species, condensed_kind, plain, settle_states, warning
+from thermobase.formats.species import Species, condensed_kind, no_records, plain, settle_states, warning
 from thermobase.limits import Limits
 
 # By model: the document's form, and the number of coefficients in a range.
@@ -36,6 +36,8 @@ def records(text: str, limits: Limits) -> list[Species | Skipped]:
         if not isinstance(file, dict):
             raise Invalid("Line 1: a Cantera file is a mapping with the key species.", line=1)
         found += _file(file, limits)
+    if not found:
+        raise no_records(text, "species of its own")
     return found
 
 

@@ -10,12 +10,15 @@ from thermobase.formats.columns import Line, Unreadable, composition, number
 from thermobase.formats.species import plain
 
 _T = r"[0-9]+\.?[0-9]*(?:[Ee]\+[0-9]{2})?(?![.0-9])"
-_LIMITS = re.compile(rf" *({_T}) +({_T})")
+_LIMITS = re.compile(rf" *({_T}) +({_T})(?![^ ])")
 _SHIFTED_LETTER = re.compile(rf"(?<![A-Za-z])[GSLCgslc](?= *[0-9]{{2,}}\.?[0-9]* +[0-9]{{2}}{_T})")
 _FIELD = re.compile(r" *([A-Za-z]{0,2})(.*)")
 _FIFTH = re.compile(r"(?<![A-Za-z])([A-Za-z]{1,2}) {0,4}(-?[0-9.]{1,4})")
-_MIDDLE = re.compile(rf" *([A-Za-z?]{{1,2}})? *({_T})?")
+# A quality letter, the midpoint or the molar mass, another quality letter, and a count of rotors.
+_MIDDLE = re.compile(rf"(?:([A-Za-z?]{{1,2}})(?: +|$))?(?:({_T}) *[A-Za-z?]?)?(?: +[0-9]{{1,2}})?")
 _PAIR = re.compile(r"([A-Za-z]{1,2})[ /]*(-?[0-9.]+(?:[Ee][-+][0-9]+)?)[ /,]*")
+# Counts of four digits and more, which push the fields out of their columns.
+_WIDE_COMPOSITION = re.compile(r"(?<=   )(?:[A-Za-z]{1,2} {0,4}[0-9]{1,9} {0,20}){1,6}$")
 _PHASE_COLUMN = 44
 
 
@@ -56,7 +59,7 @@ def read_head(line: Line, continued: Sequence[Line]) -> Head:
         if not continued:
             raise
         amounts, start = {}, 24
-    shift = start - 24
+    shift = start - 24 if start == at - 20 else 0
     tail = text[end : 79 + shift]
     if fifth := _FIFTH.search(text, max(end, 73 + shift), 79 + shift):
         count = text[fifth.start(2) : 78 + shift].strip() or fifth[2]
@@ -84,7 +87,7 @@ def _added(amounts: dict[str, float], more: dict[str, float]) -> dict[str, float
 
 
 def _phase_column(text: str) -> int:
-    if text[_PHASE_COLUMN : _PHASE_COLUMN + 1].isalpha() and _LIMITS.match(text, _PHASE_COLUMN + 1):
+    if has_limits(text):
         return _PHASE_COLUMN
     shifted = list(_SHIFTED_LETTER.finditer(text, _PHASE_COLUMN - 6))
     return shifted[0].start() if shifted else _PHASE_COLUMN
@@ -97,7 +100,7 @@ def _limits(line: Line, at: int) -> tuple[float, float, int]:
         low, high, end = number(match[1]), number(match[2]), match.end()
     else:  # the fields touch
         low, high, end = number(text[at + 1 : at + 11]), number(text[at + 11 : at + 21]), at + 21
-    if low is None or high is None:
+    if low is None or high is None or len(text) < at + 12:
         raise line.fault("columns 46 to 65 do not hold the two limits of the range")
     if not 0 < low < high <= 1e7:
         raise line.fault(f"the range from {low:g} to {high:g} K is reversed or out of bounds")
@@ -119,7 +122,10 @@ def _composition(line: Line, at: int) -> tuple[dict[str, float], int]:
         except Unreadable as fault:
             faults.append(fault)
     if not readings:
-        raise faults[0]
+        wide = _WIDE_COMPOSITION.search(line.text, 22, at)
+        if not wide or wide.start() > 24:
+            raise faults[0]
+        return composition(_PAIR.findall(wide[0]), line), wide.start()
     if len(readings) == 2:
         if len(line.text.removesuffix("&")) - 80 == at - _PHASE_COLUMN:  # the whole line is displaced
             del readings[24]
@@ -131,20 +137,15 @@ def _composition(line: Line, at: int) -> tuple[dict[str, float], int]:
 
 def _middle(line: Line, tail: str, formula: Formula, low: float) -> tuple[float | None, float | None]:
     """The midpoint and the molar mass. Burcat's and NASA's files have the second in place of the first."""
-    match = _MIDDLE.match(tail)
-    assert match is not None
+    match = _MIDDLE.fullmatch(tail.strip())
+    if not match:
+        raise line.fault(f"{quoted(tail.strip())} is not a midpoint temperature")
     quality, text = match.groups()
-    if text is None:
-        if tail[match.end() :].strip():
-            raise line.fault(f"{quoted(tail.strip())} is not a midpoint temperature")
-        return None, None
-    value = number(text)
+    value = number(text or "")
     if not value or len(text) <= 2:  # a lone digit counts rotors, or is the line's number
         return None, None
     decimals = len(text.partition(".")[2].rstrip("0"))
     weighs = abs(value - formula.molar_mass) < 0.002 * value
-    if value < low and (weighs or decimals or quality):
-        return None, value
-    if decimals >= 4 or (weighs and (decimals or quality)):
+    if quality or decimals >= 4 or (weighs and decimals) or (value < low and (weighs or decimals)):
         return None, value
     return value, None

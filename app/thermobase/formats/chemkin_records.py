@@ -11,7 +11,7 @@ from thermobase.core.model import PhaseKind
 from thermobase.formats.base import Skipped
 from thermobase.formats.chemkin_head import Head, has_limits, name_in, read_head
 from thermobase.formats.columns import Line, Unreadable, holds_coefficients, lines_of, number, row
-from thermobase.formats.species import Species, condensed_kind, settle_states, warning
+from thermobase.formats.species import Species, condensed_kind, no_records, settle_states, warning
 from thermobase.limits import Limits
 
 _THERMO = re.compile(r"\s*THER(?:MO?)?(?:\s+(?:ALL|NASA9))?((?:\s+[0-9.]+)*)$", re.IGNORECASE)
@@ -20,6 +20,8 @@ _OTHER_SECTION = re.compile(
     r"\s*(?:REAC(?:TIONS?)?(?:\s+[A-Z/]+){0,2}|TRAN(?:SPORT)?(?: ALL)?)$", re.IGNORECASE
 )
 _NUMERIC = re.compile(r"[-+0-9.EeDd ,]+")
+_EXPONENT = re.compile(r"[0-9.][EeDd]")
+_FIRST_LINE_NUMBER = re.compile(r"(?:.. |. [0-9])1 *&?$")
 _LINE_NUMBER = re.compile(r" ([1-4])$")
 _USUAL_MIDPOINT = 1000.0
 _KINDS: dict[str, PhaseKind] = {"": "gas", "G": "gas", "L": "liquid", "S": "solid", "C": "solid"}
@@ -42,6 +44,8 @@ def records(text: str, limits: Limits) -> list[Species | Skipped]:
         found.append(species)
         if not head.letter:
             unstated.append(species)
+    if not found:
+        raise no_records(text, "CHEMKIN record of a name line and three lines of coefficients")
     settle_states(unstated)
     return found
 
@@ -49,7 +53,7 @@ def records(text: str, limits: Limits) -> list[Species | Skipped]:
 def _is_row(text: str) -> bool:
     """Whether this is a line of coefficients, even a damaged one."""
     if _NUMERIC.fullmatch(text):
-        return len(text) > 45 or "E" in text or "e" in text or "D" in text or text.count(".") > 3
+        return text.count(".") > 3 or bool(_EXPONENT.search(text))
     numbered = text[75:80] in ("    2", "    3", "    4") and text.count(".") >= 3
     return (numbered or holds_coefficients(text)) and not has_limits(text)
 
@@ -72,12 +76,12 @@ def _blocks(lines: Sequence[Line]) -> Iterator[tuple[Sequence[Line], float | Non
         if (not start or _THERMO.match(lines[start - 1].text)) and (default := _default_midpoint(line.text)):
             midpoint = default
             continue
-        while at < len(lines) and lines[at - 1].text.endswith("&") and not rows[at]:
+        headed = has_limits(line.text) or bool(_FIRST_LINE_NUMBER.match(line.text, 76))
+        while headed and at < len(lines) and lines[at - 1].text.endswith("&") and not rows[at]:
             at += 1
         first_row = at
         while rows[at] and at < first_row + 3:
             at += 1
-        headed = has_limits(line.text) or (line.text[79:80] == "1" and not line.text[80:81].isdigit())
         if ended or not begun:
             is_record = (headed and (at > first_row or not ended)) or (at == first_row + 3 and not ended)
         else:
@@ -171,13 +175,11 @@ def _segments(
     middle = head.midpoint or default or _USUAL_MIDPOINT
     distinct = any(lower) and any(upper) and lower != upper
     if not low < middle < high:
-        if distinct and head.midpoint is None:
-            if default is None:
-                raise Unreadable("The record has two sets of coefficients, but no midpoint within its range.")
+        if distinct and head.midpoint is None and default is None:
+            raise Unreadable("The record has two sets of coefficients, but no midpoint within its range.")
+        if distinct and middle not in (low, high):
             side = "lower" if middle >= high else "upper"
-            message = (
-                f"The file's default midpoint, {middle:g} K, is not in the range; the {side} set is used."
-            )
+            message = f"The midpoint, {middle:g} K, is not in the range; the {side} set is used."
             findings.append(warning("midpoint", message))
         preferred, other = (lower, upper) if middle >= high else (upper, lower)
         return [{"T": [low, high], "nasa7": preferred if any(preferred) else other}]

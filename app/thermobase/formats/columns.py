@@ -35,7 +35,7 @@ class Line(NamedTuple):
 
 
 def lines_of(text: str) -> list[Line]:
-    """The lines that hold more than a comment, with a word processor's spaces and minus signs made plain."""
+    """The lines that hold more than a comment, without a common margin or a word processor's characters."""
     if not text.isascii() or "\f" in text:
         text = text.translate(_TYPOGRAPHY)
     found = []
@@ -43,7 +43,8 @@ def lines_of(text: str) -> list[Line]:
         content, _, comment = line[:_LONGEST].expandtabs().partition("!")
         if content := content.rstrip():
             found.append(Line(count, content, comment.strip()))
-    return found
+    margin = min((len(line.text) - len(line.text.lstrip(" ")) for line in found), default=0)
+    return [line._replace(text=line.text[margin:]) for line in found] if margin else found
 
 
 def holds_coefficients(text: str) -> bool:

@@ -11,7 +11,7 @@ from thermobase.limits import DEFAULT_LIMITS, Limits
 
 __all__ = ["detect", "read", "write"]
 
-_START = re.compile(rf"^{HEADER.pattern}.*\n\s{{0,200}}[0-9]+\.[0-9]*[ \t]+[0-9]+\.", re.MULTILINE)
+_START = re.compile(rf"^ {{0,8}}{HEADER.pattern}.*\n\s{{0,200}}[0-9]+\.[0-9]*[ \t]+[0-9]+\.", re.MULTILINE)
 
 
 def detect(text: str) -> bool:

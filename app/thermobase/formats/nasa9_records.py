@@ -21,7 +21,7 @@ from thermobase.formats.columns import (
     number,
     row,
 )
-from thermobase.formats.species import Species, plain, warning
+from thermobase.formats.species import Species, no_records, plain, warning
 from thermobase.limits import Limits
 
 GAS_CONSTANT = 8.31451
@@ -51,8 +51,12 @@ def records(text: str, limits: Limits) -> Iterator[Nasa9Species | Skipped]:
     lines = [line for line in lines_of(text) if not line.text.startswith("#")]
     starts = [at for at in range(len(lines) - 1) if HEADER.match(lines[at + 1].text)]
     limits.check("max_substances", len(starts), "records in a file")
+    if not starts:
+        raise no_records(
+            text, "NASA-9 record: a name, then a line with the number of intervals and the elements"
+        )
     reactant = False
-    yield from _strays(lines[: starts[0]] if starts else lines, at_end=False)
+    yield from _strays(lines[: starts[0]], at_end=False)
     for start, stop in zip(starts, [*starts[1:], len(lines)], strict=False):
         block = lines[start:stop]
         end = next((at for at in range(2, len(block)) if _KEYWORD.match(block[at].text)), len(block))

@@ -11,7 +11,7 @@ from thermobase.core.constants import T298, R
 from thermobase.core.findings import Finding
 from thermobase.core.formula import Formula, parse_formula
 from thermobase.core.model import PhaseKind
-from thermobase.errors import Invalid
+from thermobase.errors import Invalid, quoted
 from thermobase.formats.base import Record, Skipped
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -51,6 +51,14 @@ def plain(text: str, width: int = 2000) -> str:
 
 def warning(code: str, message: str) -> Finding:
     return Finding(code, "", message, severity="warning")
+
+
+def no_records(text: str, expected: str) -> Invalid:
+    """The error for a file in which nothing even looks like a record."""
+    lines = (line.strip() for line in text.split("\n"))
+    count, line = next(((n, s) for n, s in enumerate(lines, 1) if s and s[0] not in "!#"), (1, ""))
+    start = f"starts with {quoted(line)} and has" if line else "has"
+    return Invalid(f"Line {count}: the file {start} no {expected}.", line=count)
 
 
 def formula_in(name: str) -> Formula | None:

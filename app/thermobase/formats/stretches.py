@@ -125,11 +125,12 @@ def errors(source: Sequence[Segment], written: Sequence[Segment]) -> Errors:
     low = written[0].low or high * 1e-4
     joins = np.concatenate([true.joins, copy.joins])
     edges = np.unique([low, high, *joins[(joins > low) & (joins < high)]])
-    count = max(16, 320 // (edges.size - 1))
-    T = edges[:-1, None] * (edges[1:] / edges[:-1])[:, None] ** chebyshev(count)
-    T[:, 0], T[:, -1] = np.nextafter(edges[:-1], np.inf), edges[1:]
-    wanted = true(T.ravel())
-    Cp, H, S = np.abs(copy(T.ravel()) - wanted)
+    count = max(16, 240 // (edges.size - 1))
+    within = edges[:-1, None] * (edges[1:] / edges[:-1])[:, None] ** chebyshev(count)
+    within[:, 0], within[:, -1] = np.nextafter(edges[:-1], np.inf), edges[1:]
+    T = np.concatenate([within.ravel(), np.geomspace(low, high, 240)[1:-1]])
+    wanted = true(T)
+    Cp, H, S = np.abs(copy(T) - wanted)
     fraction = Cp / np.maximum(np.abs(wanted[0]), 1e-12)
     return Errors(*(float(column.max()) for column in (Cp, fraction, H, S)))
 

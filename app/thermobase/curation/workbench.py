@@ -21,8 +21,8 @@ from thermobase.workbench.library import Species
 from thermobase.workbench.pressure import PressureOptions, PressureResult, pressure
 
 
-def fit_measurements(service: Service, files: Sequence[DataFile], options: FitOptions) -> FitResult:
-    return fit(files, options, service.limits)
+def fit_measurements(files: Sequence[DataFile], options: FitOptions, limits: Limits) -> FitResult:
+    return fit(files, options, limits)
 
 
 def fit_pressures(
@@ -44,10 +44,10 @@ def fit_pressures(
     return result.model_copy(update={"notes": notes, "revision": catalog.revision})
 
 
-def audit_table(service: Service, files: Sequence[DataFile], options: ReadOptions) -> AuditResult:
+def audit_table(files: Sequence[DataFile], options: ReadOptions, limits: Limits) -> AuditResult:
     if len(files) != 1:
         raise Invalid(f"An audit takes one table, not {len(files)}.")
-    return audit(files[0], options, service.limits)
+    return audit(files[0], options, limits)
 
 
 def make_estimate(

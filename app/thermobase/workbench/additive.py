@@ -30,7 +30,9 @@ from thermobase.workbench.recipes import (
     usable,
 )
 
-_UNITS = {"T": "K"} | dict.fromkeys(("Cp", "u_Cp", "S", "Phi", "Cp298", "S298", "u_S298"), "J/(mol*K)")
+_UNITS = {"T": "K"} | dict.fromkeys(
+    ("Cp", "u_Cp", "S", "Phi", "Cp298", "u_Cp298", "S298", "u_S298"), "J/(mol*K)"
+)
 _UNITS |= dict.fromkeys(("H_H0", "H_H298", "H298_H0", "u_H298_H0"), "J/mol")
 _NAMES = {"neumann-kopp": "Neumann–Kopp's rule", "analogue": "analogue exchange"}
 
@@ -75,6 +77,7 @@ def by_addition(request: NeumannKopp | Analogue, library: Library, limits: Limit
     )
     Cp298, S298 = float(standard.Cp[0]), float(standard.S[0])
     values = {"Cp298": Cp298, "S298": S298, "u_S298": u_S, "H298_H0": standard.H298_H0, "u_H298_H0": u_H}
+    values["u_Cp298"] = u_Cp * Cp298
     equation = f"{request.formula} ≈ {_written(recipe)}"
     draft = _draft(request, recipe, high, values, u_Cp, _description(request, equation, recipe, validation))
     draft["references"] = [_reference(species, library) for species, _ in recipe]

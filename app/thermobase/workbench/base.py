@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from thermobase.errors import Invalid, quoted
 
@@ -33,6 +33,14 @@ class Result(BaseModel):
 
 class Options(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blanks(cls, given: Any) -> Any:
+        """A form sends the fields that were left empty, too."""
+        if not isinstance(given, Mapping):
+            return given
+        return {key: value for key, value in given.items() if value not in (None, "", [""])}
 
 
 class ReadOptions(Options):
@@ -87,7 +95,7 @@ _Options = TypeVar("_Options", bound=BaseModel)
 def options_from(model: type[_Options], given: Mapping[str, Any]) -> _Options:
     """Options from plain values, such as a form's; None and empty text mean the default."""
     try:
-        return model.model_validate({key: value for key, value in given.items() if value not in (None, "")})
+        return model.model_validate(dict(given))
     except ValidationError as error:
         faults = [
             {"place": ".".join(map(str, entry["loc"]))[:60], "message": entry["msg"]}

@@ -27,6 +27,9 @@ _EXAMPLES = {
     "u": ["u (%)"],
 }
 _RENAMING = re.compile(r"(?:([0-9]{1,3}):)?([0-9]{1,3}) *= *(.+)", re.DOTALL)
+_COMMENT = re.compile(
+    r"(?!#N/A|#Н/Д|#+$|#\S+[!?]$)(?:#|//|!)"
+)  # but not a spreadsheet's error, such as #REF!
 _TRANSITION = re.compile(r"<-+>|transition|lambda|fugacity", re.IGNORECASE)
 
 
@@ -209,7 +212,7 @@ class _Reader:
                     rows.append((row, cells))
                 elif len(cells) > 1:
                     remarks.append(row)
-            elif str(cells[0]).startswith(("#", "//", "!")) and not str(cells[0]).startswith(("#N", "##")):
+            elif _COMMENT.match(str(cells[0])):
                 self._check_remark(row, [str(cells[0]).lstrip("#/! "), *cells[1:]], headers)
                 remarks.append(row)
             elif not any(is_number(c) or re.match(r"[-+−]?[.,]?[0-9]", str(c)) for c in used) or (

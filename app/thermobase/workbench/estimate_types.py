@@ -6,7 +6,7 @@ from pydantic import Field
 
 from thermobase.core.constants import T298
 from thermobase.workbench.base import Finite, Kelvin, Options, Positive, Real, Result, Short
-from thermobase.workbench.library import Source
+from thermobase.workbench.library import SpeciesSource
 
 _Celsius = Annotated[float, Field(gt=0, le=1e4)]
 _Temperatures = Annotated[list[Kelvin], Field(max_length=1000, description="In K")]
@@ -78,7 +78,7 @@ class Analogue(_Additive):
 Request = WestrumSommers | Grimvall | Worrell | NeumannKopp | Analogue
 
 
-class Component(Source):
+class Component(SpeciesSource):
     amount: float
 
 

@@ -18,9 +18,9 @@ from thermobase.workbench.debye import LowTemperature, low_temperature
 from thermobase.workbench.fit_types import (
     Candidate,
     EnthalpyCurve,
+    FitFunctions,
     FitOptions,
     FitResult,
-    Functions,
     Parameter,
     Piece,
     Residual,
@@ -149,10 +149,10 @@ def _deviations(curve: Curve, T: Array) -> Array:
     return np.asarray(np.linalg.norm(curve.shape.basis(T, curve.amplitudes) @ curve.root, axis=2))
 
 
-def _functions(fitted: Fitted, segment: Segment, H298_H0: float, T: Array) -> Functions:
+def _functions(fitted: Fitted, segment: Segment, H298_H0: float, T: Array) -> FitFunctions:
     Cp, H, S = segment.evaluate(T)
     H_H0, H_H298 = (H, H - H298_H0) if fitted.from_zero else (H + H298_H0, H)
-    return Functions(
+    return FitFunctions(
         T=T.tolist(),
         Cp=Cp.tolist(),
         u_Cp=_deviations(fitted.curve, T)[0].tolist(),

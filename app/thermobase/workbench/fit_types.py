@@ -81,7 +81,7 @@ class Candidate(Result):
     chosen: bool
 
 
-class Functions(Result):
+class FitFunctions(Result):
     """Columns of functions. `u_Cp` is the standard uncertainty that the scatter of the points implies."""
 
     T: list[float]
@@ -129,8 +129,8 @@ class FitResult(Result):
     degrees_of_freedom: int
     s: Real = Field(description="The scatter over the stated uncertainties, or in % where none are stated")
     candidates: list[Candidate]
-    table: Functions
-    curve: Functions = Field(description="The same on a fine grid, for plotting")
+    table: FitFunctions
+    curve: FitFunctions = Field(description="The same on a fine grid, for plotting")
     enthalpy_curves: list[EnthalpyCurve]
     phi: list[Piece]
     low_temperature: LowTemperature | None

@@ -157,7 +157,9 @@ def _split(plain: str) -> Header | None:
         header, rest = _name(plain[:cut]), plain[cut:]
         if header is None:
             continue
-        if header.quantity == "u":
+        if re.search(r"[ _(]k$", plain[:cut]) and re.match(r"[ _]+(?:j|cal)", rest):
+            found = header  # "H-H0 k J/mol" may mean 0 K or kJ
+        elif header.quantity == "u":
             if rest.strip(" (),/_") == "%":
                 return header._replace(unit=Unit("%", 0.01))
             kinds = [header.of] if header.of else ["Cp", "H", "p"]

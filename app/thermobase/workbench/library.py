@@ -14,7 +14,7 @@ from thermobase.core.model import Model
 from thermobase.workbench.base import Result
 
 
-class Source(Result):
+class SpeciesSource(Result):
     """Where a substance's functions came from."""
 
     substance: str
@@ -29,8 +29,8 @@ class Species(NamedTuple):
     phases: Sequence[int] | None = None  # those that the name chose, as `(l)` does
 
     @property
-    def source(self) -> Source:
-        return Source(substance=self.id, collection=self.collection)
+    def source(self) -> SpeciesSource:
+        return SpeciesSource(substance=self.id, collection=self.collection)
 
     @property
     def DfH298(self) -> float:

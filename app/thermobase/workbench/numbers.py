@@ -15,6 +15,7 @@ _RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _PLAIN = str.maketrans(
     "⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹−–—‐‑﹣－\xa0\u2009\u202f\u2007’еЕ", "+-0123456789-------    'eE", "\u200b"
 )
+_FULL_WIDTH = {0xFEE0 + ord(character): character for character in "0123456789.,+"}
 _NUMBER = re.compile(
     r"(?P<sign>[+-]?) ?(?P<digits>[0-9]{1,3}(?:[ '][0-9]{3})+(?:[.,][0-9]*)?|[.,]?[0-9][0-9.,]*)"
     r"(?:[eEdD](?P<e>[+-]?[0-9]{1,3})"
@@ -44,7 +45,7 @@ MISSING = Number(math.nan, math.nan)
 
 def _plain(text: str) -> str:
     if not text.isascii():
-        text = _RAISED.sub(r"^\g<0>", text).translate(_PLAIN)
+        text = _RAISED.sub(r"^\g<0>", text).translate(_PLAIN).translate(_FULL_WIDTH)
     return text.strip().removeprefix("=").strip("'\" ")
 
 
@@ -101,9 +102,11 @@ class NumberReader:
         if len(texts) < len(cells):
             written.add(".")
         self._either: dict[str, str] = {}  # the decimal mark of a cell like 1,234, by the mark that it holds
-        if own == {"."} or ("," not in file_marks and not own):
+        # Among whole numbers such as 950, 1.050 is more likely a thousand and fifty.
+        among_hundreds = large and any(re.fullmatch("[1-9][0-9]{2}", text) for text in texts)
+        if own == {"."} or ("," not in file_marks and not own and not among_hundreds):
             self._either["."] = "."
-        if own == {","} or (file_marks == {","} and "." not in written):
+        if own == {","} or (file_marks == {","} and "." not in written and not among_hundreds):
             self._either[","] = ","
         elif large and file_marks == {"."} and written == {","}:
             self._either[","] = "."

@@ -9,7 +9,7 @@ from pydantic import Field
 from thermobase.core.constants import BAR, Array, R
 from thermobase.errors import Ambiguous, Invalid, NoFunctions, NotFound
 from thermobase.workbench.base import Real, Result, listed
-from thermobase.workbench.library import Library, Source, Species
+from thermobase.workbench.library import Library, Species, SpeciesSource
 from thermobase.workbench.points import Mask, Points
 from thermobase.workbench.regression import solve
 
@@ -30,7 +30,7 @@ class ThirdLaw(Result):
     database_DrH298: Real = Field(description="From the species' enthalpies of formation")
     T: list[float]
     values: list[Real] = Field(description="ΔrH(298.15) of each of `points`; null outside the functions")
-    species: list[Source]
+    species: list[SpeciesSource]
 
 
 def third_law(

@@ -158,7 +158,7 @@ def test_write_then_read_is_exact_where_the_form_holds_the_model(data):
     T = [298.15, *np.linspace(substance.model.low, substance.model.high, 12)]
     functions = ("Cp", "S", "H", "Phi")
     assert served(copy, T, *functions) == pytest.approx(served(substance, T, *functions), rel=1e-9, abs=1e-5)
-    assert copy.formula == substance.formula
+    assert (copy.id, copy.formula) == (substance.id, substance.formula)
 
 
 @settings(max_examples=15)

@@ -48,6 +48,10 @@ def test_labels(title, id):
     assert only(janaf_text(title)).id == id
 
 
+def test_an_acid_is_also_known_by_its_usual_formula():
+    assert "H2SO4" in only(janaf_text("Sulfuric Acid (O2S(OH)2)\tH2O4S1(cr,l)")).document.aliases
+
+
 @pytest.mark.parametrize(
     "change",
     [
@@ -90,6 +94,7 @@ def test_tables_may_follow_one_another_in_a_file():
         (TEXT[: TEXT.index("\n298.15")], 5, "no row at 298.15 K"),
         (TEXT.replace("\t24.000", "\t"), 8, "lacks one of its first five"),
         (TEXT.replace("\t24.000", "\t24,000"), 8, "'24,000' .* is not a number"),
+        (TEXT.replace("\n0\t", "\n\t"), 3, "lacks one of its first five"),
         (TEXT.replace("\n500\t", "\n50\t"), 9, "out of order"),
         (TEXT.replace("\n500\t", "\n5OO\t"), 9, "no temperature"),
         (TEXT.replace(ROW_298, ROW_298.replace("\t0.000", "\t5.500")), 6, "Tr is another temperature"),

@@ -84,16 +84,17 @@ def _record(phases: list[Entry], tag: str, secondary: bool, limits: Limits) -> R
     gas = first.kind == "g"
     formula = _spelling(first.stem, first.formula, limits)
     label = f"{first.stem}({tag})" if tag else first.stem
+    plain = normalise(label) == formula
     fields = {"table": first.table} | ({} if first.date == NO_DATE else {"date": first.date})
     data: dict[str, Any] = {
         "formula": formula,
         "state": "gas" if gas else "condensed",
-        "label": None if label == formula else label,
+        "label": None if plain else label,
         "names": [first.name] if first.name else [],
         "aliases": [first.title] if tag and first.title != label else [],
         "molar_mass": first.molar_mass or None,
         "accuracy_class": None if first.accuracy == "-" else first.accuracy,
-        "reference_state": _is_reference(first) and not secondary,
+        "reference_state": plain and _is_reference(first),
         "secondary": secondary,
         "standard": {"DfH298": first.DfH298, "H298_H0": first.H298_H0},
         "phases": [_phase(entry, number, phases) for number, entry in enumerate(phases, 1)],

@@ -30,7 +30,8 @@ def write(export: Export) -> str:
     }
     blocks = [comment_lines([*selection.header(), _CONVENTIONS], "; ")]
     for item in selection.items:
-        blocks += _records(item, names[item.document.state].take(item.id[:-3]), selection.about(item))
+        label = names[item.document.state].take(item.id[:-3].replace("·", "*"))
+        blocks += _records(item, label, selection.about(item))
     return "\n\n".join(map("\n".join, blocks)) + "\n"
 
 

@@ -60,7 +60,7 @@ def record(table: Printed, limits: Limits) -> Record | Skipped:
         "state": "gas" if gas else "condensed",
         "label": f"{formula}({suffix})" if suffix else None,
         "names": names,
-        "aliases": [] if taken else [spelling],
+        "aliases": ([] if taken else [spelling]) + _as_acid(formula, composition),
         "reference_state": table.state == "ref",
         "secondary": bool(suffix) and not gas,
         "standard": {"DfH298": _formation_enthalpy(table, findings), "H298_H0": table.H298_H0},
@@ -86,6 +86,15 @@ def _conventional(table: Printed, composition: Formula, limits: Limits, findings
     message = f"The title has {quoted(table.formula)} beside {quoted(table.spelling)}; {formula} is taken."
     findings.append(Finding("title", "formula", message, severity="warning"))
     return formula
+
+
+def _as_acid(formula: str, composition: Formula) -> list[str]:
+    """The usual spelling of an acid whose title gives its structure: H2SO4 for O2S(OH)2."""
+    symbols = {symbol for symbol, _ in composition.atoms}
+    if len(symbols) != 3 or not {"H", "O"} < symbols or not formula.startswith(("O2", "HO")):
+        return []
+    atoms = sorted(composition.atoms, key=lambda atom: {"H": 0, "O": 2}.get(atom[0], 1))
+    return [str(Formula(tuple(atoms), composition.charge))]
 
 
 def _suffix(table: Printed, gas: bool) -> str:

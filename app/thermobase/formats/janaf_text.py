@@ -100,7 +100,9 @@ def _fill(table: Printed, body: list[tuple[int, str]]) -> None:
                 raise _Unreadable(number, f"The row {quoted(line.strip())} starts with no temperature.")
         elif cells[0] == 0:
             # The electron's row has H(0) − H(298.15) alone, in the column of Cp. A zero means unknown.
-            H0 = cells[4] if len(cells) > 4 else cells[-1]
+            if len(cells) > 2 and (len(cells) < 5 or _HOLE.match(line)):
+                raise _Unreadable(number, "The row at 0 K is cut off, or lacks one of its first five cells.")
+            H0 = cells[4] if len(cells) > 2 else cells[-1]
             table.H298_H0 = round(-1000 * H0, 6) if -math.inf < H0 < 0 else None
         elif len(cells) > 1 or note or table.rows:
             table.rows.append(_row(number, line, cells, note, table.rows))
@@ -139,7 +141,7 @@ def _row(number: int, line: str, cells: list[float], note: str, above: list[Row]
     T = cells[0]
     if note and not note[0].isalpha():
         raise _Unreadable(number, f"{quoted(note.split()[0])} in the row at {T:g} K is not a number.")
-    if len(cells) < 5 or not all(map(math.isfinite, cells[:5])) or _HOLE.match(line.lstrip()):
+    if len(cells) < 5 or not all(map(math.isfinite, cells[:5])) or _HOLE.match(line):
         raise _Unreadable(number, f"The row at {T:g} K is cut off, or lacks one of its first five numbers.")
     if len(cells) > 8 or (note and len(cells) in (6, 7)):
         raise _Unreadable(number, f"The row at {T:g} K does not have the table's eight columns.")

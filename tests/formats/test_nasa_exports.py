@@ -98,7 +98,9 @@ def test_canteras_phases_load_as_they_stand_and_do_not_depend_on_a_made_up_densi
     path = tmp_path / "thermo.yaml"
     path.write_text(written("cantera", chosen))
     gas = ct.Solution(path)
-    assert gas.species_names == ["T2", "NO", "Rn+", "e-", "D2O", "Air"]
+    assert gas.species_names == ["T2", "NO", "Rn+", "e-", "D2O"]
+    assert ct.Solution(path, "Air").species_names == ["Air"]
+    assert '["NO", "Air"]' in written("cantera", [library["NO(g)"], library["Air(g)"]], named=True)
     gas.TPX = 1500, 1e5, {"NO": 1}
     found = np.array([gas.cp_mole, gas.enthalpy_mole, gas.entropy_mole]) / 1000
     assert_close(found, served(library["NO(g)"], 1500), 1500, 1e-12)
@@ -132,7 +134,9 @@ def test_cantera_loads_the_whole_of_nasa_glenn(format, tmp_path):
     text = written(format, library.values())
     if format == "cantera":
         (tmp_path / "glenn.yaml").write_text(text)
-        assert ct.Solution(tmp_path / "glenn.yaml").n_species == sum(id.endswith("(g)") for id in library)
+        gases = {id.removesuffix("(g)") for id in library if id.endswith("(g)")}
+        mixture = set(ct.Solution(tmp_path / "glenn.yaml").species_names)
+        assert gases - mixture == {"Air", "ClO3F", "JP-10", "Jet-A"}  # the source's reactants
         every = ct.Species.list_from_file(str(tmp_path / "glenn.yaml"))
     else:
         every = list(ck2yaml_species(text, tmp_path).values())
@@ -224,6 +228,16 @@ def test_a_wide_gas_stops_at_6000_K_in_chemkin_and_says_so():
     text = written("chemkin", [glenn_library().compiled["N2(g)"]])
     assert "Omitted: 6000 to 20000 K" in prose(text)
     assert reading(text).compiled["N2(g)"].model.ranges() == [(200, 6000)]
+
+
+@pytest.mark.parametrize("id", ["Fe(c)", "NaCN(c)", "Fe3O4(c)"])
+def test_a_lambda_point_or_a_jump_divides_a_phase_into_chemkin_records(id):
+    substance = glenn_library().compiled[id]
+    records = reading(written("chemkin", [substance])).compiled.values()
+    assert len(records) > len(substance.model.phases)
+    for record in records:
+        for T in inside(record.model.low, record.model.high, 30):
+            assert abs(served(record, T) - served(substance, T))[2] <= 0.1
 
 
 def test_what_the_columns_cannot_hold_is_refused():

@@ -31,12 +31,20 @@ def write(export: Export) -> str:
     pressures = {species.item.document.standard_pressure for species in gases}
     pressure = pressures.pop() if len(pressures) == 1 else BAR
 
+    apart = [species for species in gases if species.is_reactant_only and not export.named]
+    mixed = [species for species in gases if not species.is_reactant_only or export.named]
+
     description = [*selection.header(), *([_VOLUME_NOTE] if condensed else [])]
+    if apart:
+        names = ", ".join(species.name for species in apart)
+        description.append(f"Not in the phase gas, since an equilibrium must not form them: {names}.")
     lines = ["description: |-", *comment_lines(description, "  ", 100), "", "generator: thermobase", ""]
     lines += _element_section(written)
     lines.append("phases:")
-    if gases:
-        lines += _phase("gas", "ideal-gas", gases, pressure)
+    if mixed:
+        lines += _phase("gas", "ideal-gas", mixed, pressure)
+    for species in apart:
+        lines += _phase(species.name, "ideal-gas", [species], pressure)
     for species in condensed:
         lines += _phase(species.name, "fixed-stoichiometry", [species], pressure)
     lines += ["", "species:"]
@@ -67,7 +75,7 @@ def _element_section(written: Sequence[Written]) -> list[str]:
 
 def _phase(name: str, model: str, members: Sequence[Written], pressure: float) -> list[str]:
     stretch = members[0].stretch
-    T = 300.0 if model == "ideal-gas" else min(max(300.0, stretch.low), stretch.high)
+    T = 300.0 if len(members) > 1 else min(max(300.0, stretch.low), stretch.high)
     return [
         f"- name: {json.dumps(name)}",
         f"  thermo: {model}",

@@ -1,12 +1,12 @@
 """A THERMO block of NASA-7 records."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache, partial
 from itertools import pairwise
 
-from thermobase.core.checks import enthalpy_tolerance
 from thermobase.core.constants import ATM, R
-from thermobase.core.forms import NASA7_EXPONENTS, fits
+from thermobase.core.forms import NASA7_EXPONENTS
 from thermobase.core.formula import Formula, format_count
 from thermobase.formats.base import Export, Item
 from thermobase.formats.polynomials import (
@@ -27,6 +27,10 @@ _NAME_WIDTH = 18
 _USUAL_MIDPOINT = 1000.0
 _USUAL_LIMIT = 6000.0
 _LETTERS = {"gas": "G", "liquid": "L", "solid": "S"}
+_MOST_DIVISIONS = 4
+_LEAST_JUMP = 0.001  # J/(mol·K), in S or in H/T
+
+Fitter = Callable[[Stretch], Fit]
 
 
 def write(export: Export) -> str:
@@ -34,8 +38,9 @@ def write(export: Export) -> str:
     conventions = f"NASA-7 polynomials. Gases are at 1 atm, and R is {R} J/(mol K)."
     lines = comment_lines([*selection.header(), conventions], "! ")
     lines += ["THERMO ALL", f"{300:10.3f}{_USUAL_MIDPOINT:10.3f}{5000:10.3f}"]
-    for species in species_of(selection.items, _NAME_WIDTH, divide=_at_latent_heats):
-        fit, notes = _fit(species)
+    fitted = cache(partial(fit_two_ranges, exponents=NASA7_EXPONENTS))
+    for species in species_of(selection.items, _NAME_WIDTH, divide=partial(_parts, fitted=fitted)):
+        fit, notes = _fit(species, fitted)
         found, accuracy = ranges(species, fit, _CONVENTION)
         if found:
             notes = [*selection.about(species.item), *accuracy, *notes, *fractional_notes(species)]
@@ -54,33 +59,43 @@ def _obstacle(item: Item, named: bool) -> str | None:
     return None
 
 
-def _at_latent_heats(stretch: Stretch) -> Iterator[Stretch]:
-    """A condensed phase that needs a refit, divided where its H jumps: no smooth fit can follow that."""
-    segments, start = stretch.segments, stretch.low
-    held = len(segments) <= 2 and all(fits(segment, NASA7_EXPONENTS) for segment in segments)
-    if stretch.phase.kind != "gas" and not held:
-        for lower, upper in pairwise(segments):
-            T = lower.high
-            if abs(upper.evaluate(T)[1] - lower.evaluate(T)[1]) > 10 * enthalpy_tolerance(T):
-                yield stretch.between(start, T)
-                start = T
-    yield stretch.between(start, stretch.high)
+def _parts(stretch: Stretch, fitted: Fitter, depth: int = 0) -> Iterator[Stretch]:
+    """A condensed phase that two ranges cannot follow, as at a lambda point, becomes several records."""
+    if stretch.phase.kind != "gas" and depth < _MOST_DIVISIONS:
+        fit = fitted(stretch)
+        missed = fit.errors
+        if len(fit.segments) == 2 and (missed.S > 0.1 or (missed.Cp > 1 and missed.Cp_fraction > 0.05)):
+            T = _break(stretch) or fit.segments[0].high
+            yield from _parts(stretch.between(stretch.low, T), fitted, depth + 1)
+            yield from _parts(stretch.between(T, stretch.high), fitted, depth + 1)
+            return
+    yield stretch
 
 
-def _fit(species: Written) -> tuple[Fit, list[str]]:
+def _break(stretch: Stretch) -> float | None:
+    """The join at which H or S jumps most, or else at which Cp peaks, if there is one."""
+    jumps, peaks = [(0.0, 0.0)], [(0.0, 0.0)]
+    for lower, upper in pairwise(stretch.segments):
+        T = lower.high
+        (Cp1, H1, S1), (Cp2, H2, S2) = lower.evaluate(T), upper.evaluate(T)
+        jumps.append((max(abs(H2 - H1) / T, abs(S2 - S1)), T))
+        peaks.append((max(Cp1, Cp2), T))
+    if max(jumps)[0] > _LEAST_JUMP:
+        return max(jumps)[1]
+    first, last = stretch.segments[0], stretch.segments[-1]
+    ends = max(first.evaluate(first.low or first.high)[0], last.evaluate(last.high)[0], 0.0)
+    return max(peaks)[1] if max(peaks)[0] > ends else None
+
+
+def _fit(species: Written, fitted: Fitter) -> tuple[Fit, list[str]]:
     """A gas that two ranges cannot follow to its upper limit stops at 6000 K, as such files usually do."""
     stretch = species.stretch
-    fit = fit_two_ranges(stretch, NASA7_EXPONENTS)
-    if (
-        fit.within_tolerance
-        or not species.is_gas
-        or stretch.low > _USUAL_MIDPOINT
-        or stretch.high <= _USUAL_LIMIT
-    ):
+    fit = fitted(stretch)
+    wide = species.is_gas and stretch.low <= _USUAL_MIDPOINT and stretch.high > _USUAL_LIMIT
+    if fit.within_tolerance or not wide:
         return fit, []
-    part = stretch.between(stretch.low, _USUAL_LIMIT)
-    shorter = fit_two_ranges(Stretch(part.index, part.phase, part.segments, part.below), NASA7_EXPONENTS)
-    return shorter, [f"Omitted: {_USUAL_LIMIT:g} to {stretch.high:g} K, which two ranges cannot follow too."]
+    note = f"Omitted: {_USUAL_LIMIT:g} to {stretch.high:g} K, which two ranges cannot follow too."
+    return fitted(replace(stretch.between(stretch.low, _USUAL_LIMIT), above=False)), [note]
 
 
 def _record(species: Written, found: list[Range]) -> list[str]:

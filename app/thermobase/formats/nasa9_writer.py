@@ -89,8 +89,7 @@ def _notes_for_cea(species: Written, found: list[Range]) -> list[str]:
     joins = tuple(interval.low for interval in found[1:])
     if species.is_gas and joins != _GAS_JOINS[: len(joins)]:
         notes.append("Its ranges do not join at the 1000 and 6000 K that CEA presumes of a gas.")
-    source = species.item.document.source
-    if source and source.fields.get("section") == "reactants":
+    if species.is_reactant_only:
         notes.append("A reactant only: for CEA, move it below END PRODUCTS.")
     return notes
 

@@ -47,6 +47,17 @@ class Written(NamedTuple):
     def is_gas(self) -> bool:
         return self.stretch.phase.kind == "gas"
 
+    @property
+    def is_reactant_only(self) -> bool:
+        """Whether an equilibrium must not form it: NASA's Air, say, or the vapour of a reference state.
+
+        Either would count a second time what other species of the same source already stand for.
+        """
+        document = self.item.document
+        if self.is_gas and document.state == "condensed":
+            return True
+        return document.source is not None and document.source.fields.get("section") == "reactants"
+
 
 class Range(NamedTuple):
     low: float

@@ -100,8 +100,8 @@ def fit_two_ranges(
 
 
 def _holds(stretch: Stretch, segment: Segment, exponents: Sequence[float]) -> bool:
-    """Whether the exponents hold the segment, and a file's digits too: a table's narrow cubics cancel."""
-    if not any(s.form == "table" and s.low < segment.high <= s.high for s in stretch.phase.spans):
+    """Whether the exponents hold the segment, and a file's digits too: narrow ranges' terms cancel."""
+    if any(s.form == "nasa7" and s.low < segment.high <= s.high for s in stretch.phase.spans):
         return fits(segment, exponents)
     size = sum(abs(a) * segment.high**k for k, a in segment.terms.items())
     return fits(segment, exponents) and size <= _MOST_CANCELLATION

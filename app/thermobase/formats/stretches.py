@@ -42,7 +42,10 @@ class Stretch:
     def between(self, low: float, high: float) -> "Stretch":
         """The part within these limits."""
         inside = (s for s in self.segments if s.high > low and s.low < high)
-        segments = tuple(replace(s, low=max(s.low, low), high=min(s.high, high)) for s in inside)
+        segments = tuple(
+            s if low <= s.low and s.high <= high else replace(s, low=max(s.low, low), high=min(s.high, high))
+            for s in inside
+        )
         return replace(
             self, segments=segments, below=self.below or low > self.low, above=self.above or high < self.high
         )
@@ -77,8 +80,9 @@ class Curve:
     def __init__(self, segments: Sequence[Segment]) -> None:
         self.joins = np.array([segment.high for segment in segments[:-1]])
         self._segments = segments
-        self._k = np.array(sorted({k for segment in segments for k in segment.exponents}))
-        self._a = np.array([[terms.get(k, 0.0) for k in self._k] for terms in (s.terms for s in segments)])
+        exponents = sorted({k for segment in segments for k in segment.exponents})
+        self._k = np.array(exponents)
+        self._a = np.array([[terms.get(k, 0.0) for k in exponents] for terms in (s.terms for s in segments)])
         self._constants = np.array([[0.0, segment.h, segment.s] for segment in segments])
 
     def __call__(self, T: Array) -> Array:

@@ -40,8 +40,9 @@ def safe_text(text: str) -> str:
     >>> safe_text("α-Be₃N₂ */\\nEND!")
     'alpha-Be3N2 * / END.'
     """
-    decomposed = unicodedata.normalize("NFKD", text).translate(_SPELLINGS)
-    letters = "".join(character for character in decomposed if not unicodedata.combining(character))
+    letters = unicodedata.normalize("NFKD", text).translate(_SPELLINGS)
+    if not letters.isascii():
+        letters = "".join(character for character in letters if not unicodedata.combining(character))
     return _ACTIVE.sub(r"\g<0> ", re.sub(r"[^ -~]", "?", " ".join(letters.split())))
 
 

@@ -14,7 +14,7 @@ phases:
   - segments:
       - T: [298.15, 923]
         cp: {"-2": -2041300.00024, "0": 104.866999976, "1": 0.0775029999852, "2": -3.5051999996e-05}
-        cp_uncertainty: 0.082
+        cp_uncertainty: 0.083
 references:
   - citation: >-
       Mg3N2(c) in nasa-glenn: B. J. McBride, M. J. Zehe and S. Gordon, NASA Glenn Coefficients for

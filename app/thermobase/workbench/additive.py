@@ -88,7 +88,7 @@ def by_addition(request: NeumannKopp | Analogue, library: Library, limits: Limit
         "Cp": total.Cp,
         "u_Cp": u_Cp * total.Cp,
         "S": total.S,
-        "H_H298": total.H_H298.round(6) + 0.0,
+        "H_H298": total.H_H298 + 0.0,
     }
     columns |= {"H_H0": H_H0, "Phi": total.S - H_H0 / T}
     entropy_first = isinstance(request, Analogue) and not math.isnan(S298)
@@ -151,9 +151,22 @@ def _range(request: NeumannKopp | Analogue, recipe: Recipe, notes: list[str]) ->
 
 
 def _added(recipe: Recipe, T: Array, has_entropy: bool) -> _Sum:
-    Cp, H, S = np.sum([amount * np.array(species.functions(T)) for species, amount in recipe], axis=0)
+    Cp, H, S = np.sum([amount * _functions(species, T) for species, amount in recipe], axis=0)
     H298_H0 = sum(amount * (species.model.to_H0 - species.model.to_H298) for species, amount in recipe)
     return _Sum(Cp, H, S, H298_H0) if has_entropy else _Sum(Cp, H, S * math.nan, math.nan)
+
+
+def _segment(species: Species, T: float) -> Segment:
+    """At 298.15 K the range above holds, as it does in the draft."""
+    segments = species.model.segments
+    return next((segment for segment in segments if segment.high >= T and segment.high > T298), segments[-1])
+
+
+def _functions(species: Species, T: Array) -> Array:
+    """Rows of Cp, H − H(298.15) and S."""
+    values = np.array([_segment(species, t).evaluate(t) for t in T.tolist()]).T
+    values[1] -= _segment(species, T298).evaluate(T298)[1]
+    return values
 
 
 def _written(recipe: Recipe) -> str:
@@ -233,7 +246,7 @@ def _segments(recipe: Recipe, high: float) -> Iterator[Segment]:
         terms: dict[float, float] = defaultdict(float)
         einstein = []
         for species, amount in recipe:
-            segment = next(segment for segment in species.model.segments if segment.high >= end)
+            segment = _segment(species, end)
             for k, a in segment.terms.items():
                 terms[k] += amount * a
             einstein += [(amount * b, theta) for b, theta in segment.einstein]

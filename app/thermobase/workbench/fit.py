@@ -20,7 +20,7 @@ from thermobase.workbench.curves import (
     fit_powers,
     uncertainties,
 )
-from thermobase.workbench.datafile import read_tables
+from thermobase.workbench.datafile import Table, read_tables
 from thermobase.workbench.fit_report import Fitted, report
 from thermobase.workbench.fit_types import FitOptions, FitResult
 from thermobase.workbench.points import Points, left_out, points_of
@@ -36,16 +36,13 @@ def fit(files: Sequence[DataFile], options: FitOptions, limits: Limits = DEFAULT
     formula = parse_formula(options.formula, limits) if options.formula else None
     mass = formula.molar_mass if formula else None
     atoms = sum(count for _, count in formula.atoms) if formula else None
-    tables = read_tables(files, ("Cp", "H", "u"), options, limits, mass)
+    tables = read_tables(files, ("Cp", "H", "u", "phase"), options, limits, mass)
     notes = [note for table in tables for note in table.notes]
     points = points_of(tables)
     excluded = left_out(points, options.exclude)
     if excluded.all():
         raise Invalid("Every point is left out, so there is nothing to fit.")
-    for table in tables:
-        if len(set(table.phases) - {""}) > 1 and not options.exclude:
-            text = "The file holds several phases, and one equation fits one. Which rows are to be left out?"
-            raise question(text, "exclude", [f"{table.rows[-1]}"])
+    _check_one_phase(tables, points[~excluded])
     with np.errstate(all="ignore"):
         _check_size(points[~excluded], atoms, options)
         from_zero = _from_zero(points[~excluded], options)
@@ -63,6 +60,17 @@ def fit(files: Sequence[DataFile], options: FitOptions, limits: Limits = DEFAULT
         form = "einstein" if from_zero else "powers" if options.form == "auto" else options.form
         fitted = Fitted(form, curve, curves, points, counted, sigma, used, excluded, low, high)
         return report(fitted, files, [table.read for table in tables], atoms, options, limits, notes)
+
+
+def _check_one_phase(tables: Sequence[Table], points: Points) -> None:
+    for file, table in enumerate(tables, 1):
+        kept = set(points.row[points.file == file].tolist())
+        labels = [
+            (row, phase) for row, phase in zip(table.rows, table.phases, strict=True) if phase and row in kept
+        ]
+        if others := [row for row, phase in labels if phase != labels[0][1]]:
+            text = "The file holds several phases, and one equation fits one. Which rows are to be left out?"
+            raise question(text, "exclude", [f"{file}:{others[0]}-{others[-1]}"], file=file, row=others[0])
 
 
 def _check_size(points: Points, atoms: float | None, options: FitOptions) -> None:

@@ -85,6 +85,11 @@ def report(
         )
     else:
         draft = _draft(fitted, segment, standard, read, options)
+        if derived and options.cp_uncertainty:  # an error common to all of Cp carries over to its integrals
+            for name, value, u in (("S298", S298, u_S298), ("H298_H0", H298_H0, u_H298)):
+                if getattr(options, name) is None:
+                    both = math.hypot(options.cp_uncertainty * value, np.nan_to_num(u))
+                    draft["standard"][name] = {"value": rounded(value, 7), "uncertainty": rounded(both, 2)}
         draft["references"] = [drafts.reference(files, options, notes)]
         draft["notes"] = [_method(fitted), *(note for note in notes if "extrapolated" in note)]
         compiled = drafts.checked(draft, limits, notes)
@@ -276,6 +281,12 @@ def _remarks(fitted: Fitted, segment: Segment, options: FitOptions) -> Iterator[
             f"{count} of {len(points)} points are outliers. If they mark a transition or a real anomaly, "
             "one smooth equation leaves out its enthalpy and entropy."
         )
+    *_, before, last = np.sort(np.append(points.T[fitted.used], fitted.low))
+    if last > 2 * before:
+        yield f"From {before:g} to {last:g} K the curve rests on one point, which no other checks."
+    end = np.array([fitted.high])
+    if (doubt := float(_deviations(curve, end)[0, 0] / segment.evaluate(fitted.high)[0])) > 0.02:
+        yield f"At {fitted.high:g} K the points fix Cp only to {100 * doubt:.2g} %. Try fewer terms."
     if curve.s > 3:
         measure = "times their stated uncertainties" if stated.all() else "%"
         yield f"The points scatter about the curve by {curve.s:.3g} {measure}: the form may not suit them."

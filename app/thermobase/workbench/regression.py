@@ -14,6 +14,7 @@ FALSE_ALARM = 0.01
 """The chance that a set of sound points has one of them named as an outlier."""
 
 _CONDITION = 1e10
+_FOLLOWED = 0.999  # the leverage of a point that no other checks
 _SUBSETS = 300
 _SEARCHED = 600  # points; a search on more of them takes longer and finds the same
 
@@ -134,12 +135,13 @@ def without_outliers(fit: Callable[[Mask], Solution], robust: Array, size: int, 
 
 
 def criterion(solution: Solution, size: int) -> float:
-    """Schwarz's criterion for a fit of `size` parameters, with a price on each outlier. Lower is better."""
+    """Schwarz's criterion for a fit of `size` parameters, with a price on each outlier. Lower is better.
+
+    A point that the curve would follow wherever it lay costs as much, or a spare term could hide an outlier.
+    """
     count, used = solution.used.size, int(solution.used.sum())
     squares = float(np.sum(solution.residuals[solution.used] ** 2))
     variance = max(squares / max(used - size, 1), 1e-6)
-    return (
-        count * math.log(variance)
-        + size * max(math.log(count), 3)
-        + (count - used) * (10 + 2 * math.log(count))
-    )
+    unchecked = count - used + int((solution.leverages[solution.used] > _FOLLOWED).sum())
+    price = max(math.log(count), 4) * math.sqrt(count / max(count - size, 1))  # more where points are few
+    return count * math.log(variance) + size * price + unchecked * (10 + 2 * math.log(count))

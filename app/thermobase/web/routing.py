@@ -1,0 +1,92 @@
+"""Pages as plain functions: each runs off the event loop, after the checks that its route calls for."""
+
+import hmac
+from collections.abc import Callable
+from typing import Literal
+
+from fastapi import APIRouter, Request, Response
+
+from thermobase.api.work import body_of, has_small_body, heavy, heavy_with_body, light
+from thermobase.curation.accounts import require_editor
+from thermobase.errors import Forbidden, Invalid, Unauthorized
+from thermobase.web.forms import Form, read_form
+from thermobase.web.visit import Visit
+
+_Who = Literal["anyone", "assessor", "editor"]
+_View = Callable[[Visit], Response]
+_Action = Callable[[Visit, Form], Response]
+
+_SHORT_FORM = 2**16  # bytes
+
+
+class Pages:
+    """A router. `gated` work waits its turn with the API's heavy requests."""
+
+    def __init__(self) -> None:
+        self.router = APIRouter(include_in_schema=False)
+
+    def get(self, path: str, who: _Who = "anyone", gated: bool = False) -> Callable[[_View], _View]:
+        def add(view: _View) -> _View:
+            async def endpoint(request: Request) -> Response:
+                visit = await _admit(request, who)
+                return await (heavy(request, lambda: view(visit)) if gated else light(lambda: view(visit)))
+
+            self.router.add_api_route(path, endpoint, methods=["GET"], name=view.__name__)
+            return view
+
+        return add
+
+    def post(self, path: str, who: _Who, gated: bool = False) -> Callable[[_Action], _Action]:
+        """The body is read once the origin and the sign-in have passed. Only a gated form may be long."""
+
+        def add(action: _Action) -> _Action:
+            async def endpoint(request: Request) -> Response:
+                _require_own_origin(request)
+                visit = await _admit(request, who)
+
+                def run(body: bytes) -> Response:
+                    form = read_form(request.headers.get("content-type", ""), body)
+                    if who != "anyone":
+                        _require_csrf_token(visit, form.text("csrf"))
+                    return action(visit, form)
+
+                if gated:
+                    return await heavy_with_body(request, run)
+                if not has_small_body(request, _SHORT_FORM):
+                    raise Invalid(f"This form must state its length, which is at most {_SHORT_FORM:,} bytes.")
+                body = await body_of(request)
+                return await light(lambda: run(body))
+
+            self.router.add_api_route(path, endpoint, methods=["POST"], name=action.__name__)
+            return action
+
+        return add
+
+
+async def _admit(request: Request, who: _Who) -> Visit:
+    request.state.visit = visit = Visit(request)
+    if visit.session:
+        await light(lambda: visit.identify(required=who != "anyone"))
+    if who != "anyone" and visit.principal is None:
+        raise Unauthorized("You are not signed in, or your sign-in has ended. Nothing was stored.")
+    if who == "editor":
+        require_editor(visit.actor, "do this")
+    return visit
+
+
+def _require_own_origin(request: Request) -> None:
+    """A browser says where a form came from in one of two headers. What sends neither is not a browser."""
+    site, origin = request.headers.get("sec-fetch-site"), request.headers.get("origin")
+    if site:
+        own = site in ("same-origin", "none")
+    else:
+        own = origin is None or origin.partition("://")[2].lower() == request.headers.get("host", "/").lower()
+    if not own:
+        raise Forbidden("This form was sent from another site, so nothing was done.")
+
+
+def _require_csrf_token(visit: Visit, token: str) -> None:
+    if not hmac.compare_digest(token.encode(), visit.csrf_token(token.partition(".")[0]).encode()):
+        raise Forbidden(
+            "This form does not belong to your sign-in, so nothing was done. Open its page again."
+        )

@@ -1,0 +1,99 @@
+// Draws the figures that web/figures.py describes. Their text arrives escaped.
+
+const COLOURS = ["#1d4f7c", "#c8551b", "#2b8560", "#8a4f9e", "#a07a00", "#3f97c4", "#6b7278"];
+const SYMBOLS = ["diamond-open", "circle-open", "square-open", "triangle-up-open"];
+const FONT = { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1c2228" };
+const AXIS = {
+  showline: true, linecolor: "#59636e", ticks: "outside", ticklen: 4, gridcolor: "#eceef0",
+  zerolinecolor: "#b9c0c7", exponentformat: "power", minexponent: 7, automargin: true,
+};
+const CONFIG = {
+  responsive: true,
+  displaylogo: false,
+  modeBarButtons: [["resetScale2d", "toImage"]],
+  toImageButtonOptions: { filename: "thermobase", scale: 3 },
+};
+
+const colourOf = (trace) => COLOURS[trace.colour % COLOURS.length];
+const isLine = (trace) => trace.kind === "line" || trace.kind === "dashes";
+const written = (value, digits) => String(Number(value.toPrecision(digits))).replace("-", "−");
+
+// One outline for each run of points that have both a value and an uncertainty.
+function bands(trace, x) {
+  const runs = [[]];
+  trace.y.forEach((y, i) => {
+    if (y !== null && trace.u[i] !== null) runs.at(-1).push(i);
+    else if (runs.at(-1).length) runs.push([]);
+  });
+  return runs.filter((run) => run.length > 1).map((run) => {
+    const back = [...run].reverse();
+    return {
+      x: [...run, ...back].map((i) => x[i]),
+      y: [...run.map((i) => trace.y[i] + trace.u[i]), ...back.map((i) => trace.y[i] - trace.u[i])],
+      mode: "none", fill: "toself", fillcolor: `${colourOf(trace)}2b`, hoverinfo: "skip", showlegend: false,
+    };
+  });
+}
+
+function underPointer(figure, trace, i) {
+  if (trace.y[i] === null) return "";
+  const spread = trace.u?.[i] ? ` ± ${written(trace.u[i], 2)}` : "";
+  const place = `${figure.reciprocal ? "<i>T</i>, K" : figure.x}: ${written(trace.x[i], 6)}`;
+  return `${trace.name}<br>${place}<br>${figure.y}: <b>${written(trace.y[i], 6)}</b>${spread}`;
+}
+
+function tracesOf(figure, trace) {
+  const x = figure.reciprocal ? trace.x.map((T) => 1000 / T) : trace.x;
+  const color = colourOf(trace);
+  const text = x.map((_, i) => underPointer(figure, trace, i));
+  const shared = { name: trace.name, x, y: trace.y, text, hoverinfo: "text", customdata: trace.ids ?? undefined };
+  if (isLine(trace)) {
+    const line = { color, width: 1.8, dash: trace.kind === "dashes" ? "6px,3px" : "solid", simplify: false };
+    return [...(trace.u ? bands(trace, x) : []), { ...shared, mode: "lines", line }];
+  }
+  const symbol = trace.kind === "crosses" ? "x-thin-open" : SYMBOLS[trace.colour % SYMBOLS.length];
+  const error_y = trace.u ? { array: trace.u, color, thickness: 1, width: 2 } : undefined;
+  return [{ ...shared, mode: "markers", marker: { color, symbol, size: 6, line: { width: 1.1 } }, error_y }];
+}
+
+function layoutOf(figure) {
+  const differs = figure.traces.length > 1 || figure.traces[0].colour > 0;
+  return {
+    font: FONT,
+    margin: { l: 58, r: 12, t: 10, b: 42 },
+    xaxis: { ...AXIS, zeroline: false, title: { text: figure.x, standoff: 6 } },
+    yaxis: { ...AXIS, title: { text: figure.y, standoff: 8 } },
+    showlegend: differs,
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
+    hovermode: "closest",
+    hoverdistance: 60,
+    hoverlabel: { bgcolor: "#fff", bordercolor: "#8a939c", font: FONT, align: "left" },
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // a finger scrolls the page
+    shapes: figure.marks.map(({ x }) => ({
+      type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: { color: "#59636e", width: 1, dash: "dot" },
+    })),
+    annotations: figure.marks.map(({ x, label }) => ({
+      x, text: label, textangle: -90, xanchor: "right", yref: "paper", y: 1, yanchor: "top", showarrow: false,
+      font: { size: 10, color: "#59636e" },
+    })),
+  };
+}
+
+export async function draw(within) {
+  for (const element of within.querySelectorAll("figure[data-plot]")) {
+    const figure = JSON.parse(element.querySelector("script").textContent);
+    const canvas = element.querySelector(".canvas");
+    if (!canvas.isConnected) return;
+    const traces = figure.traces.flatMap((trace) => tracesOf(figure, trace));
+    await Plotly.newPlot(canvas, traces, layoutOf(figure), CONFIG);
+    canvas.on?.("plotly_click", ({ points }) => document.getElementById(points[0].customdata)?.click());
+    element.dataset.drawn = "";
+    await new Promise((resolve) => setTimeout(resolve));
+  }
+}
+
+export function erase(within) {
+  for (const canvas of within.querySelectorAll("figure[data-drawn] .canvas")) Plotly.purge(canvas);
+}
+
+draw(document);

@@ -23,6 +23,7 @@ _NUMERIC = re.compile(r"[-+0-9.EeDd ,]+")
 _EXPONENT = re.compile(r"[0-9.][EeDd]")
 _FIRST_LINE_NUMBER = re.compile(r"(?:.. |. [0-9])1 *&?$")
 _LINE_NUMBER = re.compile(r" ([1-4])$")
+_MOST_CONTINUATIONS = 30
 _USUAL_MIDPOINT = 1000.0
 _KINDS: dict[str, PhaseKind] = {"": "gas", "G": "gas", "L": "liquid", "S": "solid", "C": "solid"}
 
@@ -77,7 +78,8 @@ def _blocks(lines: Sequence[Line]) -> Iterator[tuple[Sequence[Line], float | Non
             midpoint = default
             continue
         headed = has_limits(line.text) or bool(_FIRST_LINE_NUMBER.match(line.text, 76))
-        while headed and at < len(lines) and lines[at - 1].text.endswith("&") and not rows[at]:
+        last = min(start + _MOST_CONTINUATIONS, len(lines)) if headed else start
+        while at < last and lines[at - 1].text.endswith("&") and not rows[at]:
             at += 1
         first_row = at
         while rows[at] and at < first_row + 3:

@@ -24,6 +24,7 @@ from thermobase.formats.writing import Selection, comment_lines, lacks_gibbs_ene
 
 _CONVENTION = Convention(NASA7_EXPONENTS, R, ATM, digits=9)
 _NAME_WIDTH = 18
+_COMMENT_WIDTH = 78  # clear of column 80, where a 1 starts a record
 _USUAL_MIDPOINT = 1000.0
 _USUAL_LIMIT = 6000.0
 _LETTERS = {"gas": "G", "liquid": "L", "solid": "S"}
@@ -36,7 +37,7 @@ Fitter = Callable[[Stretch], Fit]
 def write(export: Export) -> str:
     selection = Selection(export, "chemkin", partial(_obstacle, named=export.named))
     conventions = f"NASA-7 polynomials. Gases are at 1 atm, and R is {R} J/(mol K)."
-    lines = comment_lines([*selection.header(), conventions], "! ")
+    lines = comment_lines([*selection.header(), conventions], "! ", _COMMENT_WIDTH)
     lines += ["THERMO ALL", f"{300:10.3f}{_USUAL_MIDPOINT:10.3f}{5000:10.3f}"]
     fitted = cache(partial(fit_two_ranges, exponents=NASA7_EXPONENTS))
     for species in species_of(selection.items, _NAME_WIDTH, divide=partial(_parts, fitted=fitted)):
@@ -44,7 +45,7 @@ def write(export: Export) -> str:
         found, accuracy = ranges(species, fit, _CONVENTION)
         if found:
             notes = [*selection.about(species.item), *accuracy, *notes, *fractional_notes(species)]
-            lines += [*comment_lines(notes, "! "), *_record(species, found)]
+            lines += [*comment_lines(notes, "! ", _COMMENT_WIDTH), *_record(species, found)]
     return "\n".join([*lines, "END", ""])
 
 

@@ -15,6 +15,7 @@ _TOKEN = re.compile(rf"[ ,]*({_MANTISSA}(?:[EeDd][-+ ]?[0-9]{{1,3}})?)(?=[-+ ,]|
 _EXPONENT = re.compile(r"[EeDd][-+ ]?([0-9]+)$")
 _SCIENTIFIC = re.compile(r"\.[0-9]{0,20}[EeDd][-+ ]?[0-9]")
 _LETTER = re.compile(r"[A-CF-Za-cf-z=]")
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")
 _TYPOGRAPHY = str.maketrans("\xa0−–\f", " -- ")
 _LONGEST = 400  # of a line; what lies beyond is no part of any record
 
@@ -38,6 +39,8 @@ def lines_of(text: str) -> list[Line]:
     """The lines that hold more than a comment, without a common margin or a word processor's characters."""
     if not text.isascii() or "\f" in text:
         text = text.translate(_TYPOGRAPHY)
+    if "\x1b" in text:
+        text = _TERMINAL_COLOUR.sub("", text)
     found = []
     for count, line in enumerate(text.split("\n"), 1):
         content, _, comment = line[:_LONGEST].expandtabs().partition("!")

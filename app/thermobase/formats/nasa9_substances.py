@@ -14,8 +14,9 @@ from thermobase.formats.base import Record, Skipped
 from thermobase.formats.nasa9_records import GAS_CONSTANT, Nasa9Species
 from thermobase.formats.species import document, formula_in, spells, warning
 
-UNSOURCED = "An imported NASA-9 record that names no source."
+_UNSOURCED = "An imported NASA-9 record that names no source."
 
+_MOST_RECORDS = 100  # of one substance
 _SUFFIX = re.compile(r"(.+?)\(([^()]+)\)(,[^()]*)?")
 _MARK = re.compile(r"\bRef-(Elm|Species)", re.IGNORECASE)
 _GREEK = {"a": "alpha", "b": "beta", "c": "gamma", "d": "delta"}
@@ -79,6 +80,10 @@ def _group(group: Sequence[Nasa9Species]) -> Iterator[Record | Skipped]:
     run = [first]
     others: list[Record | Skipped] = []
     for record in group[1:]:
+        if len(run) == _MOST_RECORDS:
+            reason = f"More than {_MOST_RECORDS} records share its name stem."
+            others.append(Skipped(record.name, record.line, reason))
+            continue
         if record.formula.amounts == first.formula.amounts and all(_fits(record, other) for other in run):
             run.append(record)
             continue
@@ -129,7 +134,7 @@ def _substance(stem: str, run: Sequence[Nasa9Species], label: str) -> Record:
 
 def _citation(record: Nasa9Species) -> str:
     code = f"[{record.code}]" if record.code else ""
-    return f"{record.comment or UNSOURCED} {code}".strip()
+    return f"{record.comment or _UNSOURCED} {code}".strip()
 
 
 def _at_298(run: Sequence[Nasa9Species]) -> Nasa9Species | None:

@@ -183,6 +183,7 @@ def test_a_written_number_is_read_back_or_asked_about(value, style, continental)
         ("T (K),p×10³ (Pa)\n300,2\n", "column", ["2=p (10^-3 Pa)"], {"p": [0.002]}),
         ("T (K),log p (Pa)\n300,0\n", "column", ["2=lg p (Pa)"], {"p": [1]}),
         ("T (K),H H0 (K J/Mol)\n300,2\n", "column", ["2=H-H0 (kJ/mol)"], {"H": [2000]}),
+        ("T (K)\tp (Pa)\n1\t300\t2\n", "column", ["1=ignore", "2=T (K)", "3=p (Pa)"], {"T": [300], "p": [2]}),
         ("300,2\n", "column", ["1=T (K)", "2=p (Pa)"], {"T": [300], "p": [2]}),
         ("T (K),p measured (Pa),p corrected (Pa)\n300,2.0,3.0\n", "column", ["2=ignore"], {"p": [3]}),
         ("T (K);H-H0 (J/mol)\n300;6,979\n", "decimal", "point", {"H": [6979]}),
@@ -246,6 +247,12 @@ def test_a_number_that_a_spreadsheet_made_a_date():
 def test_a_missing_cell_in_spaced_text_is_not_guessed():
     with pytest.raises(Invalid, match="Row 3 has 2 cells under 3 headers"):
         values_of("T/K Cp/R S/R\n300 1.5 2.5\n310      2.6\n")
+
+
+def test_spaced_text_tells_a_remark_from_a_damaged_row():
+    assert values_of("T/K p/Pa\n300 1\nSeries 2\n310 2\n")["T"] == [300, 310]
+    with pytest.raises(Invalid, match="Row 3, column 1: 'l00'"):
+        values_of("T/K p/Pa\n300 1\nl00 2\n")
 
 
 def test_what_is_passed_over_is_said():

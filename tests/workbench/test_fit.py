@@ -143,6 +143,13 @@ def test_a_debye_metal():
     assert not result.outliers
 
 
+def test_points_of_one_relative_precision_are_followed_to_the_coldest():
+    T = np.geomspace(5, 350, 80)
+    Cp = np.array([debye(t, 400, 2) + 1e-3 * t for t in T])
+    result = fitted(made(CP, T, Cp * (1 + 0.003 * np.random.default_rng(3).normal(size=80))))
+    assert [point.fitted for point in result.residuals] == pytest.approx(Cp, rel=0.01)
+
+
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), st.sets(st.integers(0, 29), max_size=4))
 def test_gross_errors_are_named_and_do_not_move_the_curve(seed, spoilt):

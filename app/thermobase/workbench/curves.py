@@ -24,7 +24,6 @@ from thermobase.workbench.regression import (
 MOST_EINSTEIN_TERMS = 8
 
 _ASSUMED = 0.01  # the relative uncertainty of a point that states none
-_SMALL = 0.05  # of a series' largest value: below this the assumed uncertainty stops shrinking
 _LEAST_SCATTER = 0.1  # of the assumed uncertainty, in the test for outliers
 _TIE = 1e4  # the weight that holds a value at 298.15 K while the θ are sought
 
@@ -108,8 +107,11 @@ class Problem:
         return Curve(shape, solution.x, root * scale, solution.used, s, freedom, criterion(solution, size))
 
 
-def uncertainties(points: Points) -> Array:
-    """Each point's stated uncertainty, or else 1 % of what its neighbours say that its size is."""
+def uncertainties(points: Points, small: float) -> Array:
+    """Each point's stated uncertainty, or else 1 % of what its neighbours say that its size is.
+
+    An assumed uncertainty stops shrinking below the fraction `small` of the series' high values.
+    """
     sigma = points.u.copy()
     for series in np.unique(points.series):
         members = np.flatnonzero(points.series == series)
@@ -118,7 +120,7 @@ def uncertainties(points: Points) -> Array:
         span = np.abs(part.T - part.T_ref) if part.is_enthalpy[0] else np.ones(len(part))
         padded = np.pad(np.abs(part.value) / np.maximum(span, 1e-3), 2, mode="edge")
         size = np.median(np.lib.stride_tricks.sliding_window_view(padded, 5), axis=1) * span
-        size = np.hypot(size, _SMALL * np.quantile(size, 0.9, method="lower"))
+        size = np.hypot(size, small * np.quantile(size, 0.9, method="lower"))
         sigma[members] = np.where(np.isnan(part.u), _ASSUMED * size, part.u)
     points.refuse(~(sigma > 1e-30), "the values here are zero, which leaves nothing to fit")
     return sigma

@@ -215,18 +215,16 @@ class _Reader:
             elif _COMMENT.match(str(cells[0])):
                 self._check_remark(row, [str(cells[0]).lstrip("#/! "), *cells[1:]], headers)
                 remarks.append(row)
-            elif not any(is_number(c) or re.match(r"[-+−]?[.,]?[0-9]", str(c)) for c in used) or (
-                grid.delimiter == " "
-                and not is_number(cells[0])
-                and not is_number(used[0])
-                and str(cells[0])[0].isalpha()
-            ):
+            elif self._is_remark(cells, used, width):
                 self._check_remark(row, cells, headers)
                 remarks += [] if all(map(is_blank, cells)) else [row]
-            elif grid.delimiter in (",", " ") and any(map(is_number, cells[width:])):
-                cause = "a decimal comma or a thousands separator may have split a number"
-                message = f"Row {row} has {len(cells)} cells under {width} headers: {cause}."
-                raise Invalid(message, row=row, column=width + 1)
+            elif grid.delimiter and any(map(is_number, cells[width:])):
+                cause = "a header is missing, or a decimal comma or thousands separator has split a number"
+                text = f"Row {row} has {len(cells)} cells under {width} headers: {cause}."
+                if grid.delimiter in (",", " "):
+                    raise Invalid(text, row=row, column=width + 1)
+                choices = [f"{self._prefix}{len(cells)}=ignore"]
+                raise question(f"{text} Is the last one spare?", "column", choices, row=row, column=width + 1)
             elif grid.delimiter == " " and 1 < len(cells) < width:
                 cause = "spaces do not show which is missing. Put - in its place"
                 raise Invalid(f"Row {row} has {len(cells)} cells under {width} headers: {cause}.", row=row)
@@ -237,6 +235,14 @@ class _Reader:
         if remarks:
             self._notes.append(f"Text in row {listed(remarks)} is passed over.")
         return rows
+
+    def _is_remark(self, cells: list[Cell], used: list[Cell], width: int) -> bool:
+        """Spaces cut a sentence into cells, of which some may be numbers."""
+        if not any(is_number(cell) or re.match(r"[-+−]?[.,]?[0-9]", str(cell)) for cell in used):
+            return True
+        if self._grid.delimiter != " " or is_number(cells[0]) or is_number(used[0]):
+            return False
+        return len(cells) != width or str(used[0]).rstrip(".:,").isalpha()
 
     def _check_remark(self, row: int, cells: list[Cell], headers: dict[int, Header]) -> None:
         """A header in the midst of the data may repeat the first, but must not change it."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +28,7 @@ from thermobase.workbench.points import Points, left_out, points_of
 
 _PHI = (0.0, 1.0, -2.0, 2.0, 3.0)
 _FORMS = {"maier-kelley": _PHI[:3], "phi": _PHI, "shomate": _PHI, "powers": (*_PHI, -1.0, 4.0)}
+_SMALL, _TINY = 0.05, 0.0005  # of the high values: where assumed uncertainties stop shrinking
 _COLD = 100.0  # K; data that start above this are not fitted from 0 K unless the user asks
 _MOST_UNMEASURED = 0.35  # the lowest Cp over the highest, beyond which S cannot be carried to 0 K
 
@@ -47,12 +49,16 @@ def fit(files: Sequence[DataFile], options: FitOptions, limits: Limits = DEFAULT
         _check_size(points[~excluded], atoms, options)
         from_zero = _from_zero(points[~excluded], options)
         counted = points if from_zero else _from_298(points, options)
-        sigma = np.full(len(points), math.nan)
-        sigma[~excluded] = uncertainties(counted[~excluded])
         given = (options.Cp298, options.H298_H0, options.S298) if from_zero else (options.Cp298,)
         ties = {index: value for index, value in enumerate(given) if value is not None}
-        problem = Problem(counted[~excluded], sigma[~excluded], ties, options.robust)
-        curves = _einstein(problem, options) if from_zero else fit_powers(problem, _exponents(options))
+        kept = counted[~excluded]
+        problem = Problem(kept, uncertainties(kept, _SMALL), ties, options.robust)
+        if from_zero:
+            problem, curves = _einstein(problem, options)
+        else:
+            curves = fit_powers(problem, _exponents(options))
+        sigma = np.full(len(points), math.nan)
+        sigma[~excluded] = problem.sigma
         curve = min(curves, key=lambda c: (not _is_positive(c, problem, options, from_zero), c.score))
         used = ~excluded
         used[~excluded] = curve.used
@@ -136,11 +142,19 @@ def _exponents(options: FitOptions) -> list[tuple[float, ...]]:
     return [exponents[: options.terms]]
 
 
-def _einstein(problem: Problem, options: FitOptions) -> list[Curve]:
+def _einstein(problem: Problem, options: FitOptions) -> tuple[Problem, list[Curve]]:
+    """Cp falls by orders of magnitude, and the points must show whether their errors fall with it."""
     terms = options.terms if isinstance(options.terms, int) else None
     if terms and terms > MOST_EINSTEIN_TERMS:
         raise Invalid(f"A fit takes at most {MOST_EINSTEIN_TERMS} Einstein terms.")
-    return fit_einstein(problem, terms)
+    fits = [(problem, fit_einstein(problem, terms))]
+    if np.isnan(problem.points.u).any():
+        with suppress(Invalid):
+            finer = Problem(
+                problem.points, uncertainties(problem.points, _TINY), problem.ties, problem.robust
+            )
+            fits.append((finer, fit_einstein(finer, terms)))
+    return min(fits, key=lambda fit: min(curve.score for curve in fit[1]) + 2 * np.log(fit[0].sigma).sum())
 
 
 def _is_positive(curve: Curve, problem: Problem, options: FitOptions, from_zero: bool) -> bool:

@@ -34,3 +34,38 @@ def seed_data(name):
 
 def compiled(data):
     return compile_document(validate(data))
+
+
+API = "/api/v1"
+
+
+def get(client, path, **params):
+    """The JSON of a read that must succeed."""
+    response = client.get(API + path, params=params)
+    assert response.status_code == 200, response.text
+    return response.json()
+
+
+def problem(response, status, code):
+    """The problem document of a response that must be this refusal."""
+    assert (response.status_code, response.json().get("code")) == (status, code), response.text
+    assert response.headers["content-type"] == "application/problem+json"
+    return response.json()
+
+
+def made_up(formula="TiB2", a=50.0, **more):
+    """A sound document with invented numbers: Cp = a + T/100 from 298.15 to 2000 K."""
+    return {
+        "formula": formula,
+        "state": "condensed",
+        "standard": {"DfH298": -100_000, "S298": 30, "H298_H0": 5000},
+        "phases": [{"name": "crystal", "segments": [{"T": [298.15, 2000], "cp": {"0": a, "1": 0.01}}]}],
+        "references": [{"citation": "Numbers made up for a test"}],
+    } | more
+
+
+def submit(client, headers, document, **params):
+    """The answer to a submission that must be accepted."""
+    response = client.post(f"{API}/admin/assessments", json=document, headers=headers, params=params)
+    assert response.status_code == 201, response.text
+    return response.json()

@@ -12,12 +12,17 @@ from thermobase.errors import Invalid
 
 _BINARY = {"type": "string", "format": "binary"}
 _MOST_FILES = 5000
+_EXAMPLE = """species:
+- name: AR
+  composition: {Ar: 1}
+  thermo: {model: NASA7, temperature-ranges: [300, 5000], data: [[2.5, 0, 0, 0, 0, -745.375, 4.366]]}
+"""
 
 FILE_BODY: dict[str, Any] = {
     "requestBody": {
         "required": True,
         "content": {
-            "application/octet-stream": {"schema": _BINARY},
+            "application/octet-stream": {"schema": _BINARY, "example": _EXAMPLE},
             "multipart/form-data": {
                 "schema": {"type": "object", "properties": {"files": {"type": "array", "items": _BINARY}}}
             },

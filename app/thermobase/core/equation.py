@@ -11,7 +11,7 @@ from thermobase.core.formula import format_count, normalise, parse_formula
 from thermobase.errors import Invalid, Unbalanced, quoted
 from thermobase.limits import DEFAULT_LIMITS, Limits
 
-_ARROW = re.compile(r"<=+>|<-{1,2}>|=+>|-{1,2}>|=+|[⇌⇄⇆⇋↔⟷→⟶⇒⇔]")
+_ARROW = re.compile(r"<=+>|<-{1,2}>|=+>|(?<!\be)-->|->|=+|[⇌⇄⇆⇋↔⟷→⟶⇒⇔]")
 _VULGAR = {"½": "1/2", "⅓": "1/3", "⅔": "2/3", "¼": "1/4", "¾": "3/4", "⅛": "1/8"}
 _DECIMAL = r"(?:[0-9]{1,9}(?:\.[0-9]{1,20})?|\.[0-9]{1,20})"
 _COEFFICIENT = re.compile(rf"(?:({_DECIMAL}(?:/[0-9]{{1,9}})?)|\(([0-9]{{1,9}}/[0-9]{{1,9}})\))\s*[*·×]?\s*")

@@ -18,7 +18,8 @@ _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?|\.[0-9]+")
 _SYMBOL = re.compile(r"[A-Z][a-z]?")
 _CHARGE = re.compile(r"(?:\^([0-9]{1,2})([+-])|([+-])([0-9]{1,2})|(\++|-+))$")
 # "CuSO4.5H2O": a full stop before water is a hydrate dot, unless it follows a lone 0 ("Fe0.5H2O").
-_FULL_STOP_HYDRATE = re.compile(r"(?<![A-Za-z)\]·]0)(?<!^0)\.(?=[0-9]{0,2}H2O(?:\([A-Za-z]+\))?$)")
+_FULL_STOP_HYDRATE = re.compile(r"(?<![A-Za-z)\]·.]0)\.(?=(?:[0-9]{1,2}|0\.[0-9]+)?H2O(?:\([A-Za-z]+\))?$)")
+_BARE_POINT = re.compile(r"(?<=[A-Za-z])\.(?=[0-9]+(?:[A-Z(]|$))")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _MAX_COUNT = 1e9
 
@@ -64,6 +65,8 @@ class Formula:
 
     def __str__(self) -> str:
         body = "".join(symbol + ("" if n == 1 else format_count(n)) for symbol, n in self.atoms) or "e"
+        if _FULL_STOP_HYDRATE.search(body):
+            body += "1"  # C1.5H2O1 is no hydrate
         if not self.charge:
             return body
         size = abs(self.charge)
@@ -88,7 +91,7 @@ def normalise(text: str) -> str:
     text = text.translate(_TYPOGRAPHY).strip()
     if "·" in text:
         return "·".join(part.strip() for part in text.split("·"))
-    return _FULL_STOP_HYDRATE.sub("·", text) if "." in text else text
+    return _BARE_POINT.sub("0.", _FULL_STOP_HYDRATE.sub("·", text)) if "." in text else text
 
 
 def parse_formula(text: str, limits: Limits | None = None) -> Formula:

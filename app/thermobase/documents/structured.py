@@ -34,6 +34,7 @@ _WORDS: dict[str, Any] = {
 }
 _CORE_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|seq|map)")
 _NO_KEY = object()
+_SLOW_PARSER_CHARACTERS = 2**20
 
 
 class Mapping(dict[str, Any]):
@@ -65,14 +66,24 @@ def load_all(text: str, limits: Limits = DEFAULT_LIMITS) -> list[Any]:
             if re.match(r'[\s\[{]*"', text):  # quoted keys: it was meant as JSON, not as flow-style YAML
                 raise error from None
     try:
-        return list(_Composer(limits).documents(YAML(typ="safe").parse(text)))
+        return _load_yaml(text, limits)
     except YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         line = mark.line + 1 if mark else text.count("\n", 0, getattr(error, "position", 0)) + 1
         cause = getattr(error, "problem", None) or getattr(error, "reason", "unreadable")
         raise Invalid(f"Line {line}: not valid YAML: {cause}.", line=line) from None
-    except (UnicodeError, AssertionError):
+    except (UnicodeError, AssertionError, OverflowError):
         raise Invalid("Not valid YAML: an unusable directive or escape sequence.") from None
+
+
+def _load_yaml(text: str, limits: Limits) -> list[Any]:
+    """The C parser is quick, but it refuses some of YAML 1.2, such as a bare URL inside braces."""
+    try:
+        return list(_Composer(limits).documents(YAML(typ="safe").parse(text)))
+    except YAMLError:
+        if len(text) > _SLOW_PARSER_CHARACTERS:
+            raise
+    return list(_Composer(limits).documents(YAML(typ="safe", pure=True).parse(text)))
 
 
 def dump_yaml(data: Any) -> str:

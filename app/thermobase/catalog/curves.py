@@ -62,7 +62,8 @@ def substance_curves(catalog: Catalog, name: str, options: Options, limits: Limi
     plan = functions.plan_for(catalog, (name,), None, options, limits)
     model = plan.courses[0].model
     series = catalog.library.content(plan.selections[0].entry).document.get("measurements", [])
-    answer = functions.answer(catalog, plan, fine_grid([model]))
+    elements = [state.course.model for state in plan.references[0] or ()]
+    answer = functions.answer(catalog, plan, fine_grid([model, *elements], (model.low, model.high)))
     return answer | {"measured": measured_points(series, model, options.units)}
 
 
@@ -105,6 +106,7 @@ def pressure_lines(equilibria: Sequence[dict[str, Any]]) -> list[dict[str, Any]]
     return [
         {"equation": one["equation"], "T": one["T"], "ln_p": [one["A"] + one["B"] / T for T in one["T"]]}
         for one in equilibria
+        if min(one["T"]) > 0
     ]
 
 

@@ -25,6 +25,8 @@ TABLE_COLUMNS = ("T", "Cp", "S", "H_H0", "H_H298")
 
 _PLAIN = re.compile(r"[+-]?(?:[0-9]{1,70}(?:\.[0-9]{0,70})?|\.[0-9]{1,70})(?:[eE][+-]?[0-9]{1,3})?")
 _TIMES_TEN = re.compile(r" ?([x×·⋅*]) ?10")
+_THOUSANDS = re.compile(r"[+−-]?[1-9][0-9]{0,2}(?:(?:,[0-9]{3})+(?:\.[0-9]*)?|(?:\.[0-9]{3})+,[0-9]*)")
+_EMPTY = "A cell is empty: write 0 if that is what it means."
 _LABEL = re.compile(r"[A-Za-z][0-9]?")
 
 
@@ -34,6 +36,8 @@ def number(text: str) -> float:
 
 def coefficients(text: str, names: Sequence[str] = ()) -> list[float]:
     """A row or a column. Labels may stand among the numbers, if they are `names` in their order."""
+    if not all(map(str.strip, text.strip().split("\n"))):
+        raise Invalid(_EMPTY)
     cells = [cell for row in _rows(text) for cell in row]
     labels = [cell.casefold() for cell in cells if _LABEL.fullmatch(cell)]
     values = _numbers([cell for cell in cells if not _LABEL.fullmatch(cell)])
@@ -108,7 +112,7 @@ def _rows(text: str) -> list[list[str]]:
     for line in filter(None, map(str.strip, _TIMES_TEN.sub(r"\g<1>10", text).split("\n"))):
         if "\t" in line or ";" in line:
             cells = [cell.strip().rstrip(":=").strip() for cell in re.split("[\t;]", line.rstrip(";"))]
-        elif "," in line and " " not in line and not is_number(line):
+        elif " " not in line and line.count(",") + line.count(".") > 1 and not _THOUSANDS.fullmatch(line):
             cells = line.rstrip(",").split(",")
         else:
             cells = re.sub(r",(?= |$)|[:=]", " ", line).split()
@@ -125,7 +129,7 @@ def _numbers(cells: Sequence[str]) -> list[float]:
     values = []
     for cell in plain:
         if not cell:
-            raise Invalid("A cell is empty: write 0 if that is what it means.")
+            raise Invalid(_EMPTY)
         if not is_number(cell) or re.search(r"[±(]|\+/-", cell):
             raise Invalid(f"{quoted(cell)} is not a number.")
         try:

@@ -29,6 +29,7 @@ class Preview:
     curves: dict[str, Any] = field(default_factory=dict)
     measured: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     replaces: int | None = None
+    document: dict[str, Any] = field(default_factory=dict)
 
 
 def preview(service: Service, data: Any, collection: str) -> Preview:
@@ -47,14 +48,15 @@ def preview(service: Service, data: Any, collection: str) -> Preview:
     models = {"draft": compiled.model} if compiled.model else {}
     if current and current.phases:
         models["published"] = service.library.model(current)
-    series = document.as_json().get("measurements", [])
+    plain = document.as_json()
     return Preview(
         [finding.as_json() for finding in compiled.findings],
         compiled.id,
         compiled.standard_values(),
         curves(models),
-        measured_points(series, compiled.model, "J") if compiled.model else {},
+        measured_points(plain.get("measurements", []), compiled.model, "J") if compiled.model else {},
         current.assessment if current else None,
+        plain,
     )
 
 

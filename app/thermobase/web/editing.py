@@ -45,9 +45,24 @@ def filled_form(
     return _form(visit, row, collection, str(start or ""), _checked(visit, row, collection)[1])
 
 
-@pages.post("/assess", "assessor", gated=True)
+def _give_back(visit: Visit, form: Form) -> Response:
+    """A form that was opened under an earlier sign-in may hold hours of work."""
+    row, collection = entries.from_form(form.fields, visit.limits), form.text("collection")
+    refusal = (
+        "Nothing was stored, since this form was opened under another sign-in. Check it and send it again."
+    )
+    return _form(
+        visit, row, collection, form.text("start"), _checked(visit, row, collection)[1], 403, refusal
+    )
+
+
+@pages.post("/assess", "assessor", gated=True, stale=_give_back)
 def submit_assessment(visit: Visit, form: Form) -> Response:
-    row, collection, start = entries.from_form(form.fields), form.text("collection"), form.text("start")
+    row, collection, start = (
+        entries.from_form(form.fields, visit.limits),
+        form.text("collection"),
+        form.text("start"),
+    )
     focus = ""
     if name := form.text("add"):
         entries.add_row(row, name)
@@ -77,7 +92,8 @@ def submit_assessment(visit: Visit, form: Form) -> Response:
 def preview_assessment(visit: Visit, form: Form) -> Response:
     """The part of the form's page that changes as one types."""
     return visit.page(
-        "preview.html", **_checked(visit, entries.from_form(form.fields), form.text("collection"))[1]
+        "preview.html",
+        **_checked(visit, entries.from_form(form.fields, visit.limits), form.text("collection"))[1],
     )
 
 
@@ -102,8 +118,7 @@ def _checked(visit: Visit, row: Row, collection: str) -> tuple[dict[str, Any], d
     except Invalid as error:
         faults.append(_fault("collection", error.message))
     plots = figures.of_draft(result.curves, result.measured, ("Cp", "S", "H_H298"))
-    if result.substance:
-        plots += figures.of_equilibria(reading.data)
+    plots += figures.of_equilibria(result.document)
     return reading.data, _no_preview() | {"preview": result, "faults": faults, "plots": plots}
 
 

@@ -18,6 +18,7 @@ from thermobase.web.fields import Choice, Field, Texts
 from thermobase.web.outline import DOCUMENT, Rows, fields_of, lists_of
 
 _KEPT = "kept"
+_OTHER_ROWS = 2000  # than phases and segments: references, notes and the like
 _LAST_STEP = re.compile(r"(?:^|\.)[^.\[]*$|\[[^\[]*$")
 _NEW_ROWS = {"": ("phases", "references"), "phases": ("segments",)}
 
@@ -83,13 +84,23 @@ def _reads_as(one: Field, text: str, value: Any, texts: Texts, limits: Limits) -
         return False
 
 
-def from_form(posted: Mapping[str, str], outline: Rows = DOCUMENT, prefix: str = "") -> Row:
+def from_form(posted: Mapping[str, str], limits: Limits) -> Row:
+    most = 2 * limits.max_segments + _OTHER_ROWS
+    if sum(name.endswith(_KEPT) for name in posted) > most:
+        raise Invalid(f"The form has more than {most:,} rows, which is more than an assessment can hold.")
+    return _posted(posted, DOCUMENT, "")
+
+
+def _posted(posted: Mapping[str, str], outline: Rows, prefix: str) -> Row:
     texts = {one.key: posted.get(prefix + one.key, "").strip() for one in fields_of(outline)}
+    for one in fields_of(outline):
+        if one.choices and texts[one.key] not in dict(one.choices):
+            raise Invalid(f"{prefix}{one.key} takes {', '.join(filter(None, dict(one.choices)))}.")
     row = Row(texts, {}, posted.get(prefix + _KEPT, ""))
     for rows in lists_of(outline):
         found = row.lists[rows.key] = []
         while f"{prefix}{rows.key}[{len(found)}].{_KEPT}" in posted:
-            found.append(from_form(posted, rows, f"{prefix}{rows.key}[{len(found)}]."))
+            found.append(_posted(posted, rows, f"{prefix}{rows.key}[{len(found)}]."))
     return row
 
 

@@ -42,7 +42,14 @@ def _environment() -> "Environment":
     )
     filters = (
         *(typeset.aligned, typeset.equation, typeset.fixed, typeset.formula, typeset.moment, typeset.number),
-        *(typeset.in_words, typeset.polynomial, typeset.scientific, typeset.span, typeset.species),
+        *(
+            typeset.in_words,
+            typeset.remark,
+            typeset.polynomial,
+            typeset.scientific,
+            typeset.span,
+            typeset.species,
+        ),
         *(links.doi_address, links.web_address),
     )
     functions = (asset, links.about, links.url, typeset.decimals_for, typeset.decimals_of, typeset.heading)

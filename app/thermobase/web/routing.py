@@ -19,6 +19,10 @@ _Action = Callable[[Visit, Form], Response]
 _SHORT_FORM = 2**16  # bytes
 
 
+def _refuse_stale(_visit: Visit, _form: Form) -> Response:
+    raise Forbidden("This form does not belong to your sign-in, so nothing was done. Open its page again.")
+
+
 class Pages:
     """A router. `gated` work waits its turn with the API's heavy requests."""
 
@@ -36,8 +40,13 @@ class Pages:
 
         return add
 
-    def post(self, path: str, who: _Who, gated: bool = False) -> Callable[[_Action], _Action]:
-        """The body is read once the origin and the sign-in have passed. Only a gated form may be long."""
+    def post(
+        self, path: str, who: _Who, gated: bool = False, stale: _Action = _refuse_stale
+    ) -> Callable[[_Action], _Action]:
+        """The body is read once the origin and the sign-in have passed. Only a gated form may be long.
+
+        `stale` answers a form whose CSRF token is wrong, and must change nothing.
+        """
 
         def add(action: _Action) -> _Action:
             async def endpoint(request: Request) -> Response:
@@ -46,9 +55,8 @@ class Pages:
 
                 def run(body: bytes) -> Response:
                     form = read_form(request.headers.get("content-type", ""), body)
-                    if who != "anyone":
-                        _require_csrf_token(visit, form.text("csrf"))
-                    return action(visit, form)
+                    genuine = who == "anyone" or _has_csrf_token(visit, form)
+                    return action(visit, form) if genuine else stale(visit, form)
 
                 if gated:
                     return await heavy_with_body(request, run)
@@ -85,8 +93,6 @@ def _require_own_origin(request: Request) -> None:
         raise Forbidden("This form was sent from another site, so nothing was done.")
 
 
-def _require_csrf_token(visit: Visit, token: str) -> None:
-    if not hmac.compare_digest(token.encode(), visit.csrf_token(token.partition(".")[0]).encode()):
-        raise Forbidden(
-            "This form does not belong to your sign-in, so nothing was done. Open its page again."
-        )
+def _has_csrf_token(visit: Visit, form: Form) -> bool:
+    token = form.text("csrf")
+    return hmac.compare_digest(token.encode(), visit.csrf_token(token.partition(".")[0]).encode())

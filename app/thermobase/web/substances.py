@@ -105,7 +105,8 @@ def _table(visit: Visit, catalog: Catalog, record: dict[str, Any], source: dict[
 def _plots(visit: Visit, catalog: Catalog, record: dict[str, Any]) -> tuple[list[Figure], list[str]]:
     """Where H(298.15) − H(0) is unknown, the functions that count from 298.15 K stand in."""
     counted = ("H_H298", "gef") if record["H298_H0"] is None else ("H_H0", "Phi")
-    options = visit.options(("Cp", "S", *counted, "DfH", "DfG"))
+    formation = () if record["reference_state"] else ("DfH", "DfG")
+    options = visit.options(("Cp", "S", *counted, *formation))
     answer = curves.substance_curves(catalog, record["id"], options, visit.limits)
     plots = []
     for name in options.functions:

@@ -37,6 +37,8 @@ _SYMBOLS = {
     "H298_H0": "<i>H</i>(298.15) − <i>H</i>(0)",
     "DfH298": "Δ<sub>f</sub><i>H</i>(298.15)",
 }
+_KEY = re.compile(r"\b(DfH|DfG|logKf|H_H0|H_H298|Phi|gef)\b")
+_NULL = re.compile(r"\b(are|is|or|leaves) null\b")
 _UNSCALED = ("T", "p", "logK", "logKf")
 _DECIMALS = {"J/mol": 1, "cal/mol": 1, "K": 2}
 
@@ -94,6 +96,12 @@ def equation(text: str) -> Markup:
     )
 
 
+def remark(text: str) -> Markup:
+    """One of an answer's notes, with symbols for the API's keys."""
+    plain = _NULL.sub(r"\1 unknown", escape(text))
+    return Markup(_KEY.sub(lambda key: _SYMBOLS[key[0]], plain))
+
+
 def _minus(text: str) -> str:
     return text.replace("-", "−")
 
@@ -108,7 +116,7 @@ def scientific(value: float | None, digits: int = 4) -> Markup:
     if value is None or not math.isfinite(value):
         return _UNKNOWN
     mantissa, power = f"{value:z.{digits - 1}e}".split("e")
-    return Markup(_minus(f"{mantissa} × 10<sup>{int(power)}</sup>"))
+    return Markup(_minus(f'{mantissa} × 10<sup class="power">{int(power)}</sup>'))
 
 
 def number(value: float | None, digits: int | None = None) -> Markup:

@@ -2,6 +2,7 @@
 
 const COLOURS = ["#1d4f7c", "#c8551b", "#2b8560", "#8a4f9e", "#a07a00", "#3f97c4", "#6b7278"];
 const SYMBOLS = ["diamond-open", "circle-open", "square-open", "triangle-up-open"];
+const POINT = 6;
 const FONT = { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1c2228" };
 const AXIS = {
   showline: true, linecolor: "#59636e", ticks: "outside", ticklen: 4, gridcolor: "#eceef0",
@@ -53,14 +54,36 @@ function tracesOf(figure, trace) {
   }
   const symbol = trace.kind === "crosses" ? "x-thin-open" : SYMBOLS[trace.colour % SYMBOLS.length];
   const error_y = trace.u ? { array: trace.u, color, thickness: 1, width: 2 } : undefined;
-  return [{ ...shared, mode: "markers", marker: { color, symbol, size: 6, line: { width: 1.1 } }, error_y }];
+  return [{ ...shared, mode: "markers", marker: { color, symbol, size: POINT, line: { width: 1.1 } }, error_y }];
 }
 
-function layoutOf(figure) {
+function clearOfTheCurve({ x, y }, at) {
+  const known = y.filter((value) => value !== null);
+  const isHigh = y[x.findLastIndex((T) => T <= at)] > (Math.min(...known) + Math.max(...known)) / 2;
+  return isHigh ? { y: 0, yanchor: "bottom" } : { y: 1, yanchor: "top" };
+}
+
+// A label stands left of its line, or right of it if there is no room there. Without room it is left out.
+function labels({ marks, traces: [curve] }, width) {
+  const room = (14 * (curve.x.at(-1) - curve.x[0])) / (width - 80);
+  let taken = -Infinity;
+  return marks.flatMap(({ x, label }, index) => {
+    const left = x - taken >= room;
+    taken = x;
+    if (!left && (marks[index + 1]?.x ?? Infinity) - x < room) return [];
+    if (!left) taken += room;
+    return {
+      x, text: label, textangle: -90, xanchor: left ? "right" : "left", yref: "paper", showarrow: false,
+      font: { size: 10, color: "#59636e" }, ...clearOfTheCurve(curve, x),
+    };
+  });
+}
+
+function layoutOf(figure, width) {
   const differs = figure.traces.length > 1 || figure.traces[0].colour > 0;
   return {
     font: FONT,
-    margin: { l: 58, r: 12, t: 10, b: 42 },
+    margin: { l: 58, r: 22, t: 10, b: 42 },
     xaxis: { ...AXIS, zeroline: false, title: { text: figure.x, standoff: 6 } },
     yaxis: { ...AXIS, title: { text: figure.y, standoff: 8 } },
     showlegend: differs,
@@ -72,10 +95,7 @@ function layoutOf(figure) {
     shapes: figure.marks.map(({ x }) => ({
       type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: { color: "#59636e", width: 1, dash: "dot" },
     })),
-    annotations: figure.marks.map(({ x, label }) => ({
-      x, text: label, textangle: -90, xanchor: "right", yref: "paper", y: 1, yanchor: "top", showarrow: false,
-      font: { size: 10, color: "#59636e" },
-    })),
+    annotations: labels(figure, width),
   };
 }
 
@@ -85,7 +105,7 @@ export async function draw(within) {
     const canvas = element.querySelector(".canvas");
     if (!canvas.isConnected) return;
     const traces = figure.traces.flatMap((trace) => tracesOf(figure, trace));
-    await Plotly.newPlot(canvas, traces, layoutOf(figure), CONFIG);
+    await Plotly.newPlot(canvas, traces, layoutOf(figure, canvas.clientWidth), CONFIG);
     canvas.on?.("plotly_click", ({ points }) => document.getElementById(points[0].customdata)?.click());
     element.dataset.drawn = "";
     await new Promise((resolve) => setTimeout(resolve));
@@ -95,5 +115,18 @@ export async function draw(within) {
 export function erase(within) {
   for (const canvas of within.querySelectorAll("figure[data-drawn] .canvas")) Plotly.purge(canvas);
 }
+
+// A point whose box has changed since the last fit is enlarged.
+document.addEventListener("change", ({ target }) => {
+  if (target.name !== "leave") return;
+  for (const canvas of document.querySelectorAll("figure[data-drawn] .canvas")) {
+    canvas.data.forEach(({ customdata }, index) => {
+      if (!customdata?.includes(target.id)) return;
+      const boxes = customdata.map((id) => document.getElementById(id));
+      const sizes = boxes.map((box) => (box && box.checked !== box.defaultChecked ? 14 : POINT));
+      Plotly.restyle(canvas, { "marker.size": [sizes], "marker.opacity": 1 }, [index]);
+    });
+  }
+});
 
 draw(document);

@@ -25,6 +25,11 @@ def _number(cell):
     return None if cell == "—" else float(cell.replace("−", "-"))
 
 
+def _specimen():
+    """ZrC's numbers under another formula, so that publishing them changes none of ZrC's pages."""
+    return seed_data("ZrC") | {"formula": "TiC", "names": [], "aliases": []}
+
+
 def _publish(site, data, collection):
     return assessments.submit(site.app.state.service, LOCAL, data, collection, publish=True)
 
@@ -108,11 +113,11 @@ def test_measured_points_are_in_the_plots_own_quantity_and_unit(site):
 
 
 def test_no_line_is_drawn_across_a_gap_between_ranges(site):
-    data = seed_data("ZrC")
+    data = _specimen()
     data["phases"][1]["segments"] = [{"T": [3841, 5000], "phi": data["phases"][1]["segments"][0]["phi"]}]
     files, options = [(None, json.dumps(data).encode())], imports.ImportOptions("gapped", publish=True)
     assert imports.import_files(site.app.state.service, LOCAL, files, options)["imported"] == 1
-    (curve,) = read(site.get("/substances/ZrC?collection=gapped")).figure("Cp")["traces"]
+    (curve,) = read(site.get("/substances/TiC?collection=gapped")).figure("Cp")["traces"]
     between = curve["y"][curve["x"].index(3840) : curve["x"].index(3841) + 1]
     assert [value is None for value in between] == [False, True, False]
 
@@ -189,7 +194,7 @@ def test_every_format_is_a_download_of_the_same_file_as_the_apis(site):
 
 @pytest.mark.parametrize("label", ["Al+", "C2H2,acetylene", "a/b#c?d=%&e", "../x'\"y"])
 def test_any_id_works_in_links(site, label):
-    _publish(site, seed_data("ZrC") | {"label": label}, "odd")
+    _publish(site, _specimen() | {"label": label}, "odd")
     listed = read(site.get("/", params={"q": label, "collection": "odd"})).all("a", class_="species")[0]
     page = read(site.get(listed["href"]))
     assert page.one("title").text == f"{label}(c) · Thermobase"
@@ -203,11 +208,11 @@ def test_any_id_works_in_links(site, label):
 
 
 def test_the_pinned_link_outlives_a_correction(site):
-    data = seed_data("ZrC")
+    data = _specimen()
     revision = _publish(site, data, "pinned")["revision"]
-    before = read(site.get("/substances/ZrC?collection=pinned&units=J&step=1000"))
+    before = read(site.get("/substances/TiC?collection=pinned&units=J&step=1000"))
     link = before.one(id="pinned-link").text
-    assert link.endswith(f"/substances/ZrC(c)?collection=pinned&revision={revision}&units=J&step=1000")
+    assert link.endswith(f"/substances/TiC(c)?collection=pinned&revision={revision}&units=J&step=1000")
     data["standard"]["DfH298"]["value"] = -200000
     _publish(site, data, "pinned")
     after = read(site.get(link))

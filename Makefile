@@ -22,6 +22,7 @@ lint: .venv/.lint
 	$(BIN)/alembic upgrade head && $(BIN)/alembic check
 
 bench: .venv/.test
+	$(BIN)/python -m compileall -q app
 	$(BIN)/python -m benchmarks $(ARGS)
 
 openapi: .venv/.test
@@ -39,10 +40,12 @@ $(BIN)/pip:
 .venv/.serve: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing the dependencies into .venv" >&2
 	$(INSTALL) --editable .
+	$(BIN)/python -m compileall -q app
 	touch $@
 
 .venv/.test: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) --editable ".[test]"
+	$(BIN)/python -m compileall -q app
 	touch $@ .venv/.serve
 
 .venv/.lint: .venv/.test

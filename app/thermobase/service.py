@@ -1,6 +1,6 @@
 """One open database: its settings, its store, and the library of what it has published."""
 
-from thermobase.catalog.library import Library
+from thermobase.catalog.library import SERVER_PLAN_BYTES, Library
 from thermobase.catalog.view import Catalog, Collections
 from thermobase.settings import Settings
 from thermobase.store.engine import Store
@@ -13,11 +13,11 @@ class Service:
     `thermobase.curation.startup.start` gives one whose database is migrated and seeded.
     """
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, plan_bytes: int = SERVER_PLAN_BYTES) -> None:
         self.settings = settings
         self.limits = settings.limits()
         self.store = Store(settings.database_url, settings.read_only)
-        self.library = Library(SqlSource(self.store))
+        self.library = Library(SqlSource(self.store), plan_bytes)
 
     def catalog(self, revision: int | None = None, collection: Collections = None) -> Catalog:
         """The published data at a revision; by default the latest that this process has seen."""

@@ -135,3 +135,11 @@ def test_both_correlations_for_substoichiometric_zirconium_carbide(reader):
 def test_the_erratum_of_gaseous_iron_trichloride(reader):
     assert get(reader, "/substances/FeCl3(g)/functions", T=298.15)["DfH"] == approx([-253_130], abs=0.1)
     assert get(reader, "/substances/FeCL3(g)")["errata"]
+
+
+def test_uncertainties_carried_down_towards_0_K_say_that_they_are_too_large(reader):
+    cold, warm = (
+        get(reader, "/substances/HfN/functions", T=T, uncertainty=True, functions="S") for T in (5, 300)
+    )
+    assert "overstates" in cold["notes"][0]
+    assert warm["notes"] == []

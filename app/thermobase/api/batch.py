@@ -1,7 +1,8 @@
 """Many substances at many temperatures in one request."""
 
-import io
-from typing import Annotated, Any, Literal
+import zipfile
+from collections.abc import Iterator
+from typing import IO, Annotated, Any, Literal, cast
 
 import numpy as np
 from fastapi import APIRouter, Query, Request, Response
@@ -9,7 +10,7 @@ from pydantic import Field
 
 from thermobase.api import schemas
 from thermobase.api.parameters import Body, Columns, json_body, parse_body
-from thermobase.api.responses import CSV, JSON, compressed, to_json
+from thermobase.api.responses import CSV, JSON, accepts_gzip, compressed, in_parts, to_json
 from thermobase.api.work import body_of, has_small_body, heavy_with_body, service_of, sized
 from thermobase.catalog import functions, spreadsheet
 from thermobase.catalog.arguments import OutOfRangeRule, temperatures, unit_names
@@ -85,7 +86,7 @@ def _answer(request: Request, query: _Query, batch: _Batch) -> Response:
         "units": unit_names(options.functions, options.units),
     }
     if p.format == "npz":
-        return Response(_npz(heading, plan, values, notes), media_type=NPZ)
+        return in_parts(_npz(heading, plan, values, notes), NPZ, compress=False)
     results: list[dict[str, Any]] = [
         source | {name: rows[row] for name, rows in values.items()} | {"notes": []}
         for row, source in enumerate(plan.sources)
@@ -96,9 +97,18 @@ def _answer(request: Request, query: _Query, batch: _Batch) -> Response:
         return compressed(
             request, spreadsheet.item_columns_as_csv(heading | {"items": results}).encode(), CSV
         )
-    # One result at a time, so that other requests get the interpreter in between.
-    parts = [part for result in results for part in (b",", to_json(result))]
-    return compressed(request, b"".join([to_json(heading)[:-1], b',"results":[', *parts[1:], b"]}"]), JSON)
+    return in_parts(_json(heading, results), JSON, accepts_gzip(request))
+
+
+def _json(heading: dict[str, Any], results: list[dict[str, Any]]) -> Iterator[bytes]:
+    """A column at a time, so that other requests get the interpreter in between."""
+    yield to_json(heading)[:-1] + b',"results":['
+    for row, result in enumerate(results):
+        pieces = [result] if heading["T"].size < 1000 else [{key: value} for key, value in result.items()]
+        for position, piece in enumerate(pieces):
+            yield (b"," if position else b",{" if row else b"{") + to_json(piece)[1:-1]
+        yield b"}"
+    yield b"]}"
 
 
 def _merged(request: Request, query: _Query, batch: _Batch) -> _Query:
@@ -111,10 +121,27 @@ def _merged(request: Request, query: _Query, batch: _Batch) -> _Query:
     return query.model_copy(update=given)
 
 
-def _npz(heading: dict[str, Any], plan: Plan, values: dict[str, Array], notes: list[Note]) -> memoryview:
+class _Pieces(list[bytes | memoryview]):
+    """A file for `zipfile` that keeps what it is given without copying it."""
+
+    def write(self, data: bytes | memoryview) -> int:
+        self.append(data)
+        return len(data)
+
+    def flush(self) -> None:
+        pass
+
+
+def _npz(heading: dict[str, Any], plan: Plan, values: dict[str, Array], notes: list[Note]) -> _Pieces:
+    """What `numpy.savez` writes, without its two copies of every array."""
     arrays: dict[str, Any] = heading | plan.row_sources | values
     arrays["units"] = list(heading["units"].items())
     arrays["notes"] = np.array([text.encode() for _, text in notes], dtype=bytes)
-    file = io.BytesIO()
-    np.savez(file, allow_pickle=False, **arrays)
-    return file.getbuffer()
+    pieces = _Pieces()
+    with zipfile.ZipFile(cast(IO[bytes], pieces), "w") as archive:
+        for name, given in arrays.items():
+            array = np.asarray(given, order="C")
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w") as member:
+                np.lib.format.write_array_header_1_0(member, np.lib.format.header_data_from_array_1_0(array))
+                member.write(array.reshape(-1).view(np.uint8).data)
+    return pieces

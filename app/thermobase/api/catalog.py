@@ -8,7 +8,7 @@ from pydantic import Field
 
 from thermobase.api import schemas
 from thermobase.api.parameters import Absent, Format, Offset, Ranged, Read, example
-from thermobase.api.responses import JSON, read_response, to_json
+from thermobase.api.responses import JSON, accepts_gzip, in_parts, read_response, to_json
 from thermobase.api.schemas import answers
 from thermobase.api.substances import cost, optional_temperatures, respond
 from thermobase.api.work import heavy, light, service_of
@@ -121,7 +121,7 @@ async def schema(request: Request) -> Response:
 async def whole_snapshot(request: Request, p: Annotated[Read, Query()]) -> Response:
     """What `thermobase.connect` fetches. Its layout is for that client alone."""
     return await heavy(
-        request, lambda: read_response(request, snapshot.write_snapshot(p.catalog(request)), p.pinned, _TEXT)
+        request, lambda: in_parts(snapshot.write_snapshot(p.catalog(request)), _TEXT, accepts_gzip(request))
     )
 
 

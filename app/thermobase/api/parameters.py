@@ -18,6 +18,7 @@ from thermobase.documents.structured import load_json
 from thermobase.documents.text import decode
 from thermobase.errors import Invalid, quoted
 from thermobase.limits import Limits
+from thermobase.service import Service
 
 _Body = TypeVar("_Body", bound=BaseModel)
 
@@ -55,8 +56,12 @@ class Read(BaseModel):
 
     def catalog(self, request: Request) -> Catalog:
         """May wait for the database, if the revision is one that this server has not seen yet."""
-        refuse_misspelt(request.query_params, type(self).model_fields)
+        refuse_misspelt(request.query_params, self.__dict__)
         return service_of(request).catalog(self.revision, ",".join(self.collection))
+
+    def is_at_hand(self, service: Service) -> bool:
+        """Whether `catalog` can answer without the database."""
+        return (self.revision or 0) <= service.library.index.head
 
     @property
     def pinned(self) -> bool:
@@ -68,8 +73,7 @@ class Conventions(Read):
     standard_pressure: StandardPressure = "bar"
 
     def options(self) -> Options:
-        given = {name: getattr(self, name) for name in Options.__slots__ if hasattr(self, name)}
-        return options(**given)
+        return options(**{name: value for name, value in self.__dict__.items() if name in Options.__slots__})
 
 
 class Ranged(Conventions):

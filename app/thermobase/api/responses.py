@@ -2,18 +2,22 @@
 
 import gzip
 import hashlib
-from collections.abc import Mapping
+import zlib
+from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import orjson
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import Response, StreamingResponse
+from starlette.types import Receive, Scope, Send
 
 JSON = "application/json"
 CSV = "text/csv; charset=utf-8"
 
 _WORTH_COMPRESSING = 2048
+_BLOCK = 2**18
 _PINNED = "public, max-age=31536000, immutable"
 
 
@@ -52,14 +56,58 @@ def write_response(answer: Any, status: int = 200) -> Response:
 def compressed(
     request: Request, body: bytes, media_type: str, headers: Mapping[str, str] | None = None
 ) -> Response:
-    if len(body) >= _WORTH_COMPRESSING and _accepts_gzip(request.headers.get("accept-encoding", "")):
+    if len(body) >= _WORTH_COMPRESSING and accepts_gzip(request):
         body = gzip.compress(body, 6 if len(body) < 2**18 else 1, mtime=0)
         headers = {**(headers or {}), "content-encoding": "gzip", "vary": "Accept-Encoding"}
     return Response(body, headers=headers, media_type=media_type)
 
 
-def _accepts_gzip(accepted: str) -> bool:
-    for offer in accepted.lower().replace(" ", "").split(","):
+def in_parts(parts: Iterable[bytes | memoryview], media_type: str, compress: bool) -> Response:
+    """A large body that is never joined into one buffer. All of it is made here, not while it is sent."""
+    blocks = _blocks(parts)
+    first = next(blocks)
+    headers = {"vary": "Accept-Encoding"}
+    body: list[bytes | memoryview]
+    if compress and len(first) >= _WORTH_COMPRESSING:
+        packer = zlib.compressobj(1, wbits=31)
+        body = [*map(packer.compress, chain([first], blocks)), packer.flush()]
+        headers["content-encoding"] = "gzip"
+    else:
+        body = [first, *blocks]
+
+    async def send() -> AsyncIterator[bytes | memoryview]:
+        body.reverse()
+        while body:
+            yield body.pop()
+
+    return _Streamed(
+        send(), headers=headers | {"content-length": str(sum(map(len, body)))}, media_type=media_type
+    )
+
+
+class _Streamed(StreamingResponse):
+    """Does not listen for a disconnection, which takes a task of its own: the body is ready anyway."""
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self.stream_response(send)
+
+
+def _blocks(parts: Iterable[bytes | memoryview]) -> Iterator[bytes | memoryview]:
+    """Large parts as they are, and small ones gathered."""
+    gathered = bytearray()
+    for part in parts:
+        if len(part) < _BLOCK:
+            gathered += part
+        if gathered and max(len(gathered), len(part)) >= _BLOCK:
+            yield bytes(gathered)
+            gathered.clear()
+        if len(part) >= _BLOCK:
+            yield part
+    yield bytes(gathered)
+
+
+def accepts_gzip(request: Request) -> bool:
+    for offer in request.headers.get("accept-encoding", "").lower().replace(" ", "").split(","):
         coding, _, weight = offer.partition(";q=")
         if coding == "gzip":
             return not weight or bool(weight.strip("0."))

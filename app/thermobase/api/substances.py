@@ -1,11 +1,12 @@
 """Reads of one substance, and the search for it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
-from pydantic import Field
+from fastapi.routing import APIRoute
+from pydantic import Field, ValidationError
 
 from thermobase.api import schemas
 from thermobase.api.parameters import (
@@ -45,6 +46,7 @@ _LISTED = (
     "H298_H0",
     "DfH298",
 )
+_AT_ONCE = 32  # temperatures
 _WIDEST_RANGE = 20_000
 _COST_OF_A_ROW = 25  # in values, with formation functions and rendering
 
@@ -100,24 +102,52 @@ async def search(request: Request, p: Annotated[_Search, Query()]) -> Response:
     )
 
 
-class FunctionsQuery(Tabulation):
+class _Points(Tabulation):
     T: Temperatures
 
 
-@router.get(
-    "/{id:path}/functions",
-    summary="Functions at temperatures",
-    responses=answers(schemas.Functions, "text/csv"),
-)
-async def functions_at(request: Request, id: Name, p: Annotated[FunctionsQuery, Query()]) -> Response:
+async def functions_at(request: Request, id: Name, p: Annotated[_Points, Query()]) -> Response:
     """At a boundary the lower range holds; `phase` picks the other side. An unknown value is null."""
-    T = parse_temperatures(p.T, service_of(request).limits)
+    service, options = service_of(request), p.options()
+    T = parse_temperatures(p.T, service.limits)
+    if T.size <= _AT_ONCE and p.format == "json" and not p.uncertainty and p.is_at_hand(service):
+        # Handing so little work to a thread would cost more than the work.
+        catalog = p.catalog(request)
+        if plan := functions.ready_plan(catalog, (id,), p.phase, options):
+            return read_response(request, to_json(functions.answer(catalog, plan, T)), p.pinned)
     return await respond(
         request,
         p,
-        lambda catalog, limits: functions.functions(catalog, id, T, p.options(), p.phase, limits),
+        lambda catalog, limits: functions.functions(catalog, id, T, options, p.phase, limits),
         cost(T),
     )
+
+
+class _DirectRoute(APIRoute):
+    """Validates the query in one call. FastAPI's way, kept for errors, is half of a request's time."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        usual = super().get_route_handler()
+
+        async def handle(request: Request) -> Response:
+            query = request.query_params
+            lists = {name: query.getlist(name) for name in ("T", "functions", "collection") if name in query}
+            try:
+                p = _Points.model_validate({**query, **lists})
+            except ValidationError:
+                return await usual(request)
+            return await functions_at(request, request.path_params["id"], p)
+
+        return handle
+
+
+router.add_api_route(
+    "/{id:path}/functions",
+    functions_at,
+    summary="Functions at temperatures",
+    responses=answers(schemas.Functions, "text/csv"),
+    route_class_override=_DirectRoute,
+)
 
 
 class _Grid(Tabulation):

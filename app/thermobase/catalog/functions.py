@@ -75,7 +75,7 @@ def answer(catalog: Catalog, plan: Plan, T: Array) -> dict[str, Any]:
     if options.uncertainty:
         uncertainties, unstated = _uncertainties(plan, T, columns)
         result["uncertainty"] = in_units(uncertainties, options.units)
-        texts += lower_bound_notes(unstated)
+        texts += lower_bound_notes(unstated) + _cold_notes(T, uncertainties)
     result["notes"] = texts
     return result
 
@@ -202,6 +202,16 @@ def lower_bound_notes(unstated: Sequence[str]) -> list[str]:
     return [
         "An uncertainty is a lower bound, or null, where it depends on an input that has none stated: "
         f"{'; '.join(unstated[:_UNSTATED_SHOWN])}{more}."
+    ]
+
+
+def _cold_notes(T: Array, uncertainties: dict[str, Array]) -> list[str]:
+    carried = [column[T < T298] for name, column in uncertainties.items() if name in ("S", "H_H0", "Phi")]
+    if not any(np.isfinite(column).any() for column in carried):
+        return []
+    return [
+        "Below 298.15 K the uncertainties of S, H_H0 and Phi are carried down from the standard values. "
+        "Where those were integrated from 0 K, this overstates them, and greatly so near 0 K."
     ]
 
 

@@ -1,9 +1,11 @@
 """Which assessment each substance had at each revision. It only grows, so one index serves them all."""
 
 import sys
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 from thermobase.core.formula import normalise
 from thermobase.store.records import Change, Entry, Revision, Updates
@@ -53,6 +55,21 @@ class Shelf:
     by_folded: defaultdict[str, list[Tenure]] = field(default_factory=_lists)
     by_hill: defaultdict[str, list[Tenure]] = field(default_factory=_lists)
     reference_states: defaultdict[str, list[Tenure]] = field(default_factory=_lists)
+    _joined: tuple[str, list[int]] = ("", [])  # the tenures' words as one text, and where each one's end
+
+    def containing(self, part: str) -> list[Tenure]:
+        """The tenures with this text in one of their folded names."""
+        text, ends = self._joined
+        if added := [tenure.words for tenure in self.tenures[len(ends) :]]:
+            ends = ends + list(accumulate(map(len, added), initial=len(text)))[1:]
+            text += "".join(added)
+            self._joined = text, ends
+        found, at = [], text.find(part)
+        while at >= 0:
+            position = bisect_right(ends, at)
+            found.append(self.tenures[position])
+            at = text.find(part, ends[position])
+        return found
 
     def add(self, entry: Entry, revision: int) -> None:
         exact = spellings(entry)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from thermobase.catalog.arguments import Options, split_list
-from thermobase.catalog.index import Tenure, fold, serving
+from thermobase.catalog.index import Shelf, Tenure, fold, serving
 from thermobase.catalog.view import Catalog, is_estimate
 from thermobase.core.constants import BAR, R
 from thermobase.core.elements import ELECTRON, elements
@@ -81,7 +81,7 @@ def search(
             tenure.entry,
         )
         for position, shelf in enumerate(catalog.shelves())
-        for tenure in candidates(shelf.tenures)
+        for tenure in candidates(shelf)
         if tenure.since <= catalog.revision < tenure.until
         and (not state or tenure.entry.state == _STATES[state])
         and (allowed is None or allowed(tenure.entry))
@@ -109,23 +109,19 @@ def element_filter(made_of: str | Iterable[str] | None) -> Callable[[Entry], boo
     return lambda entry: symbols.issuperset(dict(entry.atoms) or (ELECTRON,))
 
 
-def _matcher(
-    q: str, limits: Limits
-) -> tuple[Callable[[list[Tenure]], list[Tenure]], Callable[[Tenure], int]]:
+def _matcher(q: str, limits: Limits) -> tuple[Callable[[Shelf], list[Tenure]], Callable[[Tenure], int]]:
     text, folded = normalise(q), fold(q).replace("\n", " ")
     if not folded:
-        return list, lambda _tenure: 0
+        return lambda shelf: shelf.tenures, lambda _tenure: 0
     try:
         hill = parse_formula(text, limits).hill
     except Invalid:
         hill = ""
     words = folded.split()
 
-    def candidates(tenures: list[Tenure]) -> list[Tenure]:
-        found = [tenure for tenure in tenures if words[0] in tenure.words or tenure.entry.hill == hill]
-        return (
-            [tenure for tenure in found if all(w in tenure.words for w in words[1:])] if words[1:] else found
-        )
+    def candidates(shelf: Shelf) -> list[Tenure]:
+        named = [tenure for tenure in shelf.containing(words[0]) if tenure.entry.hill != hill]
+        return [t for t in named if all(word in t.words for word in words[1:])] + shelf.by_hill.get(hill, [])
 
     def rank(tenure: Tenure) -> int:
         entry = tenure.entry

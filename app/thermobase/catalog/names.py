@@ -204,8 +204,8 @@ def _not_found(catalog: Catalog, name: str, query: _Query) -> NotFound:
         near += serving(shelf.by_folded.get(folded, ()), catalog.revision)
     spelled: dict[str, Entry] = {}
     for shelf in catalog.shelves():
-        for tenure in shelf.tenures:
-            if f"\n{folded[:2]}" in tenure.words and tenure.since <= catalog.revision < tenure.until:
+        for tenure in shelf.containing(f"\n{folded[:2]}"):
+            if tenure.since <= catalog.revision < tenure.until:
                 for word in tenure.words.split("\n"):
                     if word[:2] == folded[:2] and abs(len(word) - len(folded)) < 4 and len(spelled) < 2000:
                         spelled.setdefault(word, tenure.entry)

@@ -23,12 +23,8 @@ SNAPSHOT_VERSION = 1
 _ENTRIES_A_BLOCK = 200
 
 
-def write_snapshot(catalog: Catalog) -> bytes:
-    """JSON Lines: a header, then a line for each assessment with its entry, a tab, and its model."""
-    return b"".join(_lines(catalog))
-
-
-def _lines(catalog: Catalog) -> Iterator[bytes]:
+def write_snapshot(catalog: Catalog) -> Iterator[bytes]:
+    """Lines of JSON: a header, then for each assessment its entry, a tab, and its model."""
     shelves = catalog.all_shelves()
     entries = [entry for shelf in shelves for entry in serving(shelf.tenures, catalog.revision)]
     header = {

@@ -1,5 +1,6 @@
 """The `thermobase` command. Each command imports what it needs when it runs, so that all start quickly."""
 
+import gc
 import os
 import sys
 
@@ -7,6 +8,7 @@ import sys
 def main() -> None:
     # The matrices are thin: BLAS threads cost more than they save, and they starve other requests.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000, 20, 20)  # most of what a command makes lives until it ends
     from thermobase.cli.app import app
     from thermobase.errors import ThermobaseError
 
@@ -23,3 +25,5 @@ def main() -> None:
         sys.exit(f"error: {error}")
     except OSError as error:
         sys.exit(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+    finally:
+        gc.freeze()  # spares the interpreter a last collection

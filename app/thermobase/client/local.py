@@ -2,6 +2,7 @@
 
 import os
 
+from thermobase.catalog.library import PROGRAM_PLAN_BYTES
 from thermobase.client.database import Database
 from thermobase.client.progress import progress
 from thermobase.curation.startup import start
@@ -13,7 +14,7 @@ def open_database(url: str | os.PathLike[str] | None, revision: int | None) -> D
     location = None if url is None else os.fspath(url)
     if location and location.startswith(("http://", "https://")):
         raise Invalid("That is the address of a server: use thermobase.connect.")
-    service = start(load_settings(database_url=location), progress)
+    service = start(load_settings(database_url=location), progress, PROGRAM_PLAN_BYTES)
     try:
         return Database(service.catalog(revision), service.limits, service.close)
     except BaseException:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from thermobase.catalog.library import Library
+from thermobase.catalog.library import PROGRAM_PLAN_BYTES, Library
 from thermobase.catalog.snapshot import Snapshot, read_content
 from thermobase.catalog.view import Catalog
 from thermobase.client.database import Database
@@ -32,7 +32,7 @@ def connect_database(
     except BaseException:
         server.close()
         raise
-    library = Library(_RemoteSource(server, files, snapshot))
+    library = Library(_RemoteSource(server, files, snapshot), PROGRAM_PLAN_BYTES)
     library.refresh()
     return Database(Catalog(library), settings.limits(), server.close)
 

@@ -45,7 +45,15 @@ class Segment:
         """From Cp coefficients by exponent. Terms that are zero are left out."""
         exponents = _shared(tuple(sorted(float(k) for k, a in terms.items() if a)))
         coefficients = tuple(float(terms[k]) for k in exponents)
-        return cls(float(low), float(high), exponents, coefficients, h + 0.0, s + 0.0, tuple(einstein))
+        return cls(
+            _shared(float(low)),
+            _shared(float(high)),
+            exponents,
+            coefficients,
+            h + 0.0,
+            s + 0.0,
+            tuple(einstein),
+        )
 
     @property
     def terms(self) -> dict[float, float]:
@@ -101,6 +109,6 @@ def einstein(theta: float, T: Any) -> tuple[Any, Any, Any]:
 
 
 @lru_cache(maxsize=1024)
-def _shared(exponents: tuple[float, ...]) -> tuple[float, ...]:
-    """One tuple for the many segments that have the same exponents."""
-    return exponents
+def _shared(value: Any) -> Any:
+    """One object for the many segments that have the same limit or the same exponents."""
+    return value

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from thermobase._resources import folder
+from thermobase.catalog.library import SERVER_PLAN_BYTES
 from thermobase.service import Service
 from thermobase.settings import Settings
-from thermobase.store import ledger
 from thermobase.store.schema import migrate
+from thermobase.store.seeds import mark_seed_applied, seeds_applied
 
 Progress = Callable[[Sequence[Any], str], Iterable[Any]]
 """Wraps a list of work, with a description, to show how far it has got."""
@@ -27,9 +28,13 @@ class _Seed(NamedTuple):
         return hashlib.sha256(b"\0".join([self.collection.encode(), *self.files])).hexdigest()
 
 
-def start(settings: Settings, progress: Progress = lambda items, _description: items) -> Service:
+def start(
+    settings: Settings,
+    progress: Progress = lambda items, _description: items,
+    plan_bytes: int = SERVER_PLAN_BYTES,
+) -> Service:
     """An open database with its latest revision loaded. Any number of processes may do this at once."""
-    service = Service(settings)
+    service = Service(settings, plan_bytes)
     try:
         migrate(service.store)
         if settings.seed:
@@ -57,7 +62,7 @@ def _seeds() -> list[_Seed]:
 
 def _seed(service: Service, progress: Progress) -> None:
     with service.store.read() as tx:
-        applied = ledger.seeds_applied(tx)
+        applied = seeds_applied(tx)
     pending = [seed for seed in _seeds() if seed.digest not in applied]
     if pending and not service.store.is_read_only():
         for seed in pending:
@@ -74,7 +79,7 @@ def _apply(service: Service, seed: _Seed, progress: Progress) -> None:
     from thermobase.limits import DEFAULT_LIMITS
 
     with service.store.write() as tx:
-        if seed.digest in ledger.seeds_applied(tx):
+        if seed.digest in seeds_applied(tx):
             return
         if seed.collection == _GLENN:
             reading = Reading()
@@ -85,4 +90,4 @@ def _apply(service: Service, seed: _Seed, progress: Progress) -> None:
         else:
             compiled = [check(load_one(file), DEFAULT_LIMITS) for file in seed.files]
         store_seeds(tx, seed.collection, seed.description, compiled)
-        ledger.mark_seed_applied(tx, seed.digest, seed.collection)
+        mark_seed_applied(tx, seed.digest, seed.collection)

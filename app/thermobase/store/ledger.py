@@ -140,14 +140,6 @@ def set_search_path(tx: Transaction, revision: int, names: Sequence[str]) -> Non
     insert_rows(tx, t.search_path, [(revision, n, collection_id(tx, name)) for n, name in enumerate(names)])
 
 
-def seeds_applied(tx: Transaction) -> set[str]:
-    return set(tx.execute(select(t.seeds.c.digest)).scalars())
-
-
-def mark_seed_applied(tx: Transaction, digest: str, name: str) -> None:
-    insert_rows(tx, t.seeds, [(digest, name)])
-
-
 def submission(tx: Transaction, id: int) -> Submission | None:
     if not 0 < id <= MAX_ID:
         return None

@@ -88,7 +88,8 @@ def test_backup_and_restore(sqlite, tmp_path):
 def test_a_look_up_loads_no_heavy_library(sqlite):
     script = (
         "import sys; from thermobase.cli.app import app; app(['table', 'ZrC'], standalone_mode=False); "
-        "print(*{'scipy', 'fastapi', 'alembic', 'httpx', 'ruamel.yaml', 'plotly', 'psycopg'} & set(sys.modules), 'end')"
+        "heavy = {'scipy', 'fastapi', 'alembic', 'httpx', 'ruamel.yaml', 'plotly', 'psycopg'}; "
+        "print(*heavy & set(sys.modules), 'end')"
     )
     done = subprocess.run(
         [sys.executable, "-c", script], env=environment(sqlite.seeded()), capture_output=True, check=True

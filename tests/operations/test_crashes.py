@@ -24,7 +24,7 @@ HALF_STORED = {
     "a gap in the revisions": "SELECT 1 FROM head WHERE revision <> (SELECT count(*) FROM revisions)",
     "an empty revision": "SELECT 1 FROM revisions WHERE number NOT IN (SELECT revision FROM changes)",
     "an unpublished assessment": "SELECT id FROM assessments EXCEPT SELECT assessment_id FROM changes",
-    "an assessment without a document": "SELECT id FROM assessments EXCEPT SELECT assessment_id FROM documents",
+    "a missing document": "SELECT id FROM assessments EXCEPT SELECT assessment_id FROM documents",
     "phases without Φ": "SELECT assessment_id FROM phases EXCEPT SELECT assessment_id FROM phi_pieces",
     "an empty substance": "SELECT id FROM substances EXCEPT SELECT substance_id FROM assessments",
 }

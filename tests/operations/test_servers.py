@@ -23,6 +23,15 @@ def revision_of(server):
     return server.http.get("/health").json()["revision"]
 
 
+def upload_under_way(server, length):
+    """A connection whose request the server has begun to handle, and whose body it is waiting for."""
+    connection = socket.create_connection(("127.0.0.1", httpx.URL(server.url).port), timeout=30)
+    head = f"POST {API}/evaluate HTTP/1.1\r\nHost: test\r\nExpect: 100-continue\r\nContent-Length: {length}"
+    connection.sendall(f"{head}\r\n\r\n".encode())
+    assert connection.recv(100).startswith(b"HTTP/1.1 100")
+    return connection
+
+
 def test_twenty_writers_through_two_servers(database_url, serve):
     headers, servers = editor_of(database_url), [serve(database_url) for _ in range(2)]
 
@@ -102,12 +111,7 @@ def test_workers_share_their_metrics_and_log_no_secret(sqlite, serve):
 def test_sigterm_lets_a_request_finish(sqlite, serve):
     server = serve(sqlite.seeded())
     body = json.dumps({"substances": ["N2"], "T": [300]}).encode()
-    with socket.create_connection(("127.0.0.1", httpx.URL(server.url).port), timeout=30) as connection:
-        connection.sendall(
-            b"POST /api/v1/evaluate HTTP/1.1\r\nHost: test\r\nExpect: 100-continue\r\nContent-Length: %d\r\n\r\n"
-            % len(body)
-        )
-        assert connection.recv(100).startswith(b"HTTP/1.1 100")
+    with upload_under_way(server, len(body)) as connection:
         server.process.send_signal(signal.SIGTERM)
         wait_until(lambda: "Shutting down" in server.log.read_text())
         connection.sendall(body)
@@ -119,11 +123,7 @@ def test_sigterm_lets_a_request_finish(sqlite, serve):
 def test_heavy_work_is_bounded_and_small_requests_go_on(sqlite, serve):
     server = serve(sqlite.seeded(), max_heavy_requests=1, max_waiting_requests=0)
     large = {"substances": ["N2"], "T": list(range(300, 6000))}
-    with socket.create_connection(("127.0.0.1", httpx.URL(server.url).port), timeout=30) as slow:
-        slow.sendall(
-            b"POST /api/v1/evaluate HTTP/1.1\r\nHost: test\r\nExpect: 100-continue\r\nContent-Length: 9999999\r\n\r\n"
-        )
-        assert slow.recv(100).startswith(b"HTTP/1.1 100")
+    with upload_under_way(server, 9_999_999):
         busy = server.http.post(f"{API}/evaluate", json=large)
         problem(busy, 429, "unavailable")
         assert busy.headers["retry-after"] == "1"

@@ -34,8 +34,8 @@ def test_the_migrations_give_the_schema_of_the_code(service):
 def test_the_stored_phi_pieces_of_every_substance_meet_the_bounds(service):
     """f1…f7 come straight from SQL and are evaluated by the formulas, against what is served."""
     with service.store.read() as tx:
-        query = "SELECT assessment_id, phase, t_low, t_high, f1, f2, f3, f4, f5, f6, f7, max_error FROM phi_pieces"
-        rows = tx.execute(text(f"{query} ORDER BY assessment_id, number")).all()
+        columns = "assessment_id, phase, t_low, t_high, f1, f2, f3, f4, f5, f6, f7, max_error"
+        rows = tx.execute(text(f"SELECT {columns} FROM phi_pieces ORDER BY assessment_id, number")).all()
     pieces = {}
     for assessment, phase, *piece in rows:
         pieces.setdefault((assessment, phase), []).append(piece)

@@ -81,3 +81,15 @@ def test_refusals(reader):
     refused("H2O(l) = H2O(g)", 422, "out-of-range", T=700)
     refused("Ba3N2 = 3 Ba(c) + N2", 422, "no-functions")
     refused("N2", 422, "invalid")
+
+
+def test_an_unevenly_spaced_plus_makes_no_ions(reader):
+    """The water-gas shift, by CODATA's key values: −393.51 + 110.53 + 241.826 kJ/mol."""
+    for equation in ("CO+ H2O(g) = CO2+ H2", "CO  H2O(g) = CO2  H2"):
+        answer = react(reader, equation)
+        assert (answer["DrH"], answer["notes"]) == (approx([-41_154], abs=10), [])
+
+
+def test_species_on_both_sides_leave_no_noise(reader):
+    answer = react(reader, "Zn(c) + 0.5 O2 = Zn(c) + 0.5 O2", T="500,777,1500")
+    assert (answer["DrG"], answer["T_equilibrium"]) == ([0, 0, 0], [])

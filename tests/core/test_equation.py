@@ -88,3 +88,19 @@ def test_malformed(text):
 def test_species_limit():
     with pytest.raises(TooLarge, match="MAX_SPECIES"):
         parse_equation(" + ".join(["H2"] * 50) + " = H2")
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("CO+ H2O = CO2+ H2", ["CO", "H2O", "CO2", "H2"]),
+        ("N2(g)+ 3H2(g) –> 2NH3(g)", ["N2(g)", "H2(g)", "NH3(g)"]),
+        ("CO+ O- = CO2+ e-", ["CO", "O-", "CO2", "e-"]),
+        ("H+ OH- = H2O", ["H+", "OH-", "H2O"]),
+        ("CO+ + H2O = CO2+ + H2", ["CO+", "H2O", "CO2+", "H2"]),
+        ("Na+ (g) + K = Na + K+ (g)", ["Na+(g)", "K", "Na", "K+(g)"]),
+        ("Na+ K = Na + K+", ["Na+", "K", "Na", "K+"]),
+    ],
+)
+def test_a_plus_with_a_space_after_it_is_a_charge_only_if_one_is_missing(text, names):
+    assert [name for _, name in balanced(text)] == names

@@ -38,6 +38,10 @@ class Reaction:
         self.equation = format_equation([selection.name for selection in selections], self.coefficients)
         self.plan = Plan(catalog, selections, replace(options, functions=tuple(_CHANGES.values())))
         self._weights = np.array([float(coefficient) for coefficient in self.coefficients])
+        self._net = np.zeros(len(selections))
+        for selection in selections:
+            same = [n for one, n in zip(selections, self.coefficients, strict=True) if one == selection]
+            self._net[selections.index(selection)] = sum(same)
         ranges = [course.ranges for course in self.plan.courses]
         low, high = max(r[0][0] for r in ranges), min(r[-1][1] for r in ranges)
         self.range = (low, high) if low <= high else None
@@ -87,8 +91,8 @@ class Reaction:
         return result | {"notes": texts}
 
     def _sum(self, rows: Array) -> Array:
-        """Term by term, so that a species on both sides cancels exactly."""
-        total: Array = (self._weights[:, None] * rows).sum(axis=0) + 0.0
+        """With each species' net coefficient, so that one on both sides cancels exactly."""
+        total: Array = (self._net[:, None] * rows).sum(axis=0) + 0.0
         return total
 
     def _read(self, equation: str, limits: Limits) -> tuple[list[Selection], list[Fraction]]:
@@ -101,7 +105,10 @@ class Reaction:
         if restored := with_lost_charges(equation):
             with suppress(Invalid, NotFound, Ambiguous, Unbalanced):
                 species = read(restored)
-                self._notes.append("Spaces were read as the plus signs of cations; in a URL, write + as %2B.")
+                if any(selection.entry.charge > 0 for selection in species[0]):
+                    self._notes.append(
+                        "Spaces were read as the plus signs of cations; in a URL, write + as %2B."
+                    )
                 return species
         return read(equation)
 

@@ -7,11 +7,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from thermobase.core.elements import ELECTRON
-from thermobase.core.formula import format_count, normalise, parse_formula
+from thermobase.core.formula import format_count, normalise, parse_formula, split_charge
 from thermobase.errors import Invalid, Unbalanced, quoted
 from thermobase.limits import DEFAULT_LIMITS, Limits
 
-_ARROW = re.compile(r"<=+>|<-{1,2}>|=+>|(?<!\be)-->|->|=+|[⇌⇄⇆⇋↔⟷→⟶⇒⇔]")
+_ARROW = re.compile(r"<=+>|<-{1,2}>|=+>|(?<!\be)-->|->|(?<!\be)[–—−]>|=+|[⇌⇄⇆⇋↔⟷→⟶⇒⇔]")
 _VULGAR = {"½": "1/2", "⅓": "1/3", "⅔": "2/3", "¼": "1/4", "¾": "3/4", "⅛": "1/8"}
 _DECIMAL = r"(?:[0-9]{1,9}(?:\.[0-9]{1,20})?|\.[0-9]{1,20})"
 _COEFFICIENT = re.compile(rf"(?:({_DECIMAL}(?:/[0-9]{{1,9}})?)|\(([0-9]{{1,9}}/[0-9]{{1,9}})\))\s*[*·×]?\s*")
@@ -21,6 +21,8 @@ _DETACHED_STATE = re.compile(r"\s+(\((?:g|c|s|cr|l|L)\))")
 _SEPARATOR = re.compile(
     r"(?<=\s)\+|\+(?=[A-Za-z\[]|\((?![a-z]{1,2}\))|[0-9./]+\s*[*·×]?[A-Za-z\[]|[0-9./]+\s*\([A-Z])"
 )
+# In "CO+ H2O" the plus may be either.
+_LOOSE_PLUS = re.compile(r"(?<=[^\s+])\+(?=\s+(?!\((?:g|c|s|cr|l|L)\))[^\s+])")
 _TOLERANCE = 1e-6
 
 
@@ -35,6 +37,8 @@ class Term(NamedTuple):
 def parse_equation(text: str, limits: Limits = DEFAULT_LIMITS) -> list[Term]:
     """Split an equation into terms. Where no plus separates them, spaces do, as a URL leaves them.
 
+    A plus that touches only the species before it is a charge only if the other charges call for one.
+
     >>> [(t.side, str(t.amount or 1), t.name) for t in parse_equation("N2+3H2 ⇌ 2 NH3")]
     [(-1, '1', 'N2'), (-1, '3', 'H2'), (1, '2', 'NH3')]
     """
@@ -46,7 +50,9 @@ def parse_equation(text: str, limits: Limits = DEFAULT_LIMITS) -> list[Term]:
     sides = _ARROW.split(plain)
     if len(sides) != 2:
         raise Invalid(f"The equation {quoted(text)} needs one =, -> or ⇌ between its two sides.")
-    terms = [_term(part, side) for side, half in zip((-1, 1), sides, strict=True) for part in _split(half)]
+    terms = _terms([_LOOSE_PLUS.sub(" +", half) for half in sides])
+    if sum(term.side * (term.amount or 1) * _charge(term.name) for term in terms):
+        terms = _terms(sides)
     limits.check("max_species", len(terms), "species in a reaction")
     for term in terms:
         limits.check("max_formula_length", len(term.name), "characters in a formula")
@@ -65,6 +71,15 @@ def with_lost_charges(text: str) -> str | None:
     restored = re.sub(r"(?<=[A-Za-z0-9)]) (?=$| [=<⇌→-]| {3}\S| [^\s=<⇌→-]|[=⇌→]\S)", "+", restored)
     restored = re.sub(r" {3}", " + ", restored)
     return restored if "+" in restored.replace(" + ", "") else None
+
+
+def _terms(sides: Sequence[str]) -> list[Term]:
+    return [_term(part, side) for side, half in zip((-1, 1), sides, strict=True) for part in _split(half)]
+
+
+def _charge(name: str) -> int:
+    """As it is written. A label such as "C3H6,cyclo-" has none."""
+    return 0 if "," in name else int(split_charge(split_state(normalise(name))[0])[1])
 
 
 def _split(half: str) -> list[str]:

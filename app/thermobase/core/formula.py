@@ -104,7 +104,7 @@ def parse_formula(text: str, limits: Limits | None = None) -> Formula:
     """
     if limits:
         limits.check("max_formula_length", len(text), "characters in a formula")
-    body, charge = _split_charge(normalise(text))
+    body, charge = split_charge(normalise(text))
     if body == "e" and charge == -1:
         return Formula((), -1.0)
     total: dict[str, float] = {}
@@ -117,7 +117,8 @@ def parse_formula(text: str, limits: Limits | None = None) -> Formula:
     return Formula(tuple((symbol, round(n, 12)) for symbol, n in total.items()), charge)
 
 
-def _split_charge(text: str) -> tuple[str, float]:
+def split_charge(text: str) -> tuple[str, float]:
+    """Normalised text without the charge at its end, and that charge."""
     match = _CHARGE.search(text, max(0, len(text) - 20))
     if not match:
         return text, 0.0

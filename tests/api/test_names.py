@@ -57,7 +57,15 @@ def test_ambiguous_names(reader, name, candidates):
 
 @pytest.mark.parametrize(
     ("name", "suggested"),
-    [("Hf", "HF(g)"), ("HOCN", "HNCO(g)"), ("zirconium carbid", "ZrC(c)"), ("HfN(l)", "HfN(c)")],
+    [
+        ("Hf", "HF(g)"),
+        ("hf", "HF(g)"),
+        ("HOCN", "HNCO(g)"),
+        ("zirconium carbid", "ZrC(c)"),
+        ("HfN(l)", "HfN(c)"),
+        ("ZrC0.96", "ZrC(c)"),
+        ("C(graphite)", "C(c)"),
+    ],
 )
 def test_another_substance_is_suggested_but_never_served(reader, name, suggested):
     assert suggested in problem(ask(reader, name), 404, "not-found")["suggestions"]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from thermobase.catalog.index import Shelf, serving
 from thermobase.catalog.view import Catalog
+from thermobase.core.elements import elements
 from thermobase.core.equation import split_state
 from thermobase.core.formula import Formula, normalise, parse_formula
 from thermobase.errors import Ambiguous, Invalid, NotFound, quoted
@@ -25,6 +26,8 @@ _KINDS = {
 }
 # With three or more of these alone, the order of a formula's symbols tells isomers apart: HOCN, HNCO.
 _CHAIN_FORMERS = frozenset({"C", "H", "D", "N", "O", "S", "P", "F", "Cl", "Br", "I"})
+_QUALIFIER = re.compile(r"0\.[0-9]+|\([a-z]+\)$")  # ZrC0.96, C(graphite)
+_HEAVIEST = 94  # the last element that anyone is likely to mean
 _SUGGESTIONS = 8
 
 
@@ -133,6 +136,10 @@ class _Reading:
     def by_folded(self, shelf: Shelf, revision: int) -> list[Selection]:
         """In another case, unless it is a formula of something else as it stands: Hf is not HF."""
         found = serving(shelf.by_folded.get(self.stem.casefold(), ()), revision)
+        if len(self.stem) == 2 and found:  # hf may be hafnium, whether or not the collection has that
+            element = elements().get(self.stem.capitalize())
+            if element and element.number <= _HEAVIEST and all(e.hill != element.symbol for e in found):
+                return []
         words = self.stem.isupper() and len(self.stem) > 3  # IRON, CARBON
         return self._select(
             [
@@ -201,7 +208,8 @@ def _not_found(catalog: Catalog, name: str, query: _Query) -> NotFound:
     near: list[Entry] = []
     for shelf in catalog.shelves():
         near += serving(shelf.by_hill.get(reading.hill, ()), catalog.revision)
-        near += serving(shelf.by_folded.get(folded, ()), catalog.revision)
+        for spelling in (folded, _QUALIFIER.sub("", folded)):
+            near += serving(shelf.by_folded.get(spelling, ()), catalog.revision)
     spelled: dict[str, Entry] = {}
     for shelf in catalog.shelves():
         for tenure in shelf.containing(f"\n{folded[:2]}"):

@@ -99,3 +99,12 @@ def test_restore_refuses(small, databases, tmp_path):
     assert maintenance.restore(target, file)["revision"] == 1
     with pytest.raises(Conflict, match="not empty"):
         maintenance.restore(target, file)
+
+
+def test_a_backup_cannot_overwrite_its_own_database(tmp_path):
+    settings = Settings(database_url=str(tmp_path / "own.sqlite"))
+    maintenance.migrate(settings)
+    for name in ("own.sqlite", "own.sqlite-wal"):
+        with pytest.raises(Invalid, match="the database itself"):
+            maintenance.backup(settings, tmp_path / name)
+    assert not maintenance.migrate(settings)["changed"]

@@ -32,6 +32,8 @@ _LEFT_OUT = ("alembic_version", "sessions")
 
 def write_backup(store: Store, path: Path) -> int:
     """Write one consistent state, and give its revision. The file appears whole or not at all."""
+    if store.is_own_file(path):
+        raise Invalid(f"{path} is part of the database itself. Give the backup another name.")
     with store.read() as tx:
         version = schema.version_of(tx)
         if version is None:
@@ -80,7 +82,6 @@ def _tables(tx: Transaction) -> list[Table]:
 
 
 def _is_ours(name: str) -> bool:
-
     return name in metadata.tables
 
 

@@ -62,6 +62,11 @@ class Store:
     def close(self) -> None:
         self._engine.dispose()
 
+    def is_own_file(self, path: Path) -> bool:
+        """Whether this is an SQLite database's file, or one of the two that SQLite keeps beside it."""
+        own = Path(self._engine.url.database or "").resolve()
+        return self.is_sqlite and str(path.resolve()) in (str(own), f"{own}-wal", f"{own}-shm")
+
     @contextmanager
     def read(self) -> Iterator[Transaction]:
         """A transaction that sees one state of the database throughout."""

@@ -215,3 +215,80 @@ def test_a_mutated_document_is_accepted_or_clearly_refused(name):
         except ThermobaseError:
             refused += 1
     assert 100 < refused < 400
+
+
+def with_segment(standard=None, state="condensed", formula="TiB2", more=None, **segment):
+    return made_up(
+        formula, state=state, standard=standard or {}, phases=[{"segments": [segment]}], **more or {}
+    )
+
+
+# NIST Chemistry WebBook, after Chase (1998).
+CO2_SHOMATE = [24.99735, 55.18696, -33.69137, 7.948387, -0.136638, -403.6075, 228.2431, -393.5224]
+H2O_SHOMATE = [30.092, 6.832514, 6.793435, -2.53448, 0.082139, -250.881, 223.3967, -241.8264]
+
+
+def test_the_h_of_a_shomate_set_checks_its_f():
+    check(with_segment(state="gas", T=[298, 1200], shomate=CO2_SHOMATE), DEFAULT_LIMITS)
+    mistyped = [*CO2_SHOMATE[:5], -430.6075, *CO2_SHOMATE[6:]]
+    found = faults(with_segment(state="gas", T=[298, 1200], shomate=mistyped))
+    assert found["disagreement", "phases[0].segments[0].shomate[7]"]["size"] == pytest.approx(27_000, abs=10)
+
+
+def test_the_h_of_a_shomate_set_ties_a_hot_range_to_298():
+    """JANAF has H − H(298.15) = 26.000 kJ/mol for steam at 1000 K."""
+    model = check(with_segment(state="gas", T=[500, 1700], shomate=H2O_SHOMATE), DEFAULT_LIMITS).model
+    assert model.segments[0].evaluate(1000.0)[1] + model.to_H298 == pytest.approx(26_000, abs=5)
+
+
+def test_a_range_from_zero_kelvin_fixes_the_enthalpy_there():
+    einstein = {"T": [0, 500], "einstein": [{"amplitude": 49.9, "theta": 400}]}
+    H298_H0 = 49.9 * 400 / math.expm1(400 / 298.15)
+    assert at(with_segment({"S298": 38.82}, **einstein), 298.15)[1] == pytest.approx(H298_H0)
+    assert at(with_segment(T=[0, 20], cp={"3": 1e-4}), 10.0)[1] == pytest.approx(1e-4 * 10**4 / 4)
+    assert at(with_segment({"S298": 38.82, "H298_H0": 7070}, **einstein), 5.0)[1] == pytest.approx(0)
+    assert [f.code for f in compiled(with_segment({"S298": 48.82}, **einstein)).findings] == [
+        "residual-entropy"
+    ]
+    anchored = with_segment(anchor={"T": 298.15, "H_H0": 7100}, **einstein)
+    assert faults(anchored)["disagreement", "phases[0].segments[0]"]["size"] == pytest.approx(7100 - H298_H0)
+    found = faults(with_segment({"S298": 38.82, "H298_H0": 7500}, **einstein))
+    assert found["disagreement", "standard.H298_H0"]["size"] == pytest.approx(7500 - H298_H0)
+
+
+@pytest.mark.parametrize(
+    ("standard", "low", "code"),
+    [
+        ({"S298": 30, "H298_H0": 5.86}, 298.15, "standard-value"),
+        ({"S298": 30, "H298_H0": 3000}, 200, "negative-enthalpy"),
+        ({"S298": 8, "H298_H0": 5860}, 298.15, "negative-phi"),
+    ],
+)
+def test_standard_values_that_no_substance_can_have(standard, low, code):
+    assert (code, "standard.H298_H0") in faults(with_segment(standard, T=[low, 1000], cp={"0": 40}))
+
+
+def test_an_enthalpy_of_formation_that_looks_like_kilojoules_is_questioned():
+    [finding] = check(changed(made_up(), "standard.DfH298", -207.1), DEFAULT_LIMITS).findings
+    assert (finding.place, finding.severity) == ("standard.DfH298", "warning")
+
+
+def test_a_reference_state_has_no_enthalpy_of_formation():
+    element = {"formula": "Ar", "state": "gas", "more": {"reference_state": True}, "T": [200, 1000]}
+    unstated = check(with_segment({"S298": 154.846}, cp={"0": 20.786}, **element), DEFAULT_LIMITS)
+    assert unstated.standard_values()["DfH298"] == 0
+    wrong_sign = with_segment(nasa7=[2.5, 0, 0, 0, 0, 745.375, 4.366], **element)
+    assert faults(wrong_sign)["reference-state", "reference_state"]["size"] == pytest.approx(12_395, abs=1)
+
+
+def test_a_table_of_cp_and_s_alone_is_met_unless_it_is_wrong():
+    """Corundum, from JANAF."""
+    table = {
+        "T": [100, 200, 298.15, 300, 400, 500, 600],
+        "Cp": [12.855, 51.120, 79.015, 79.416, 96.086, 106.131, 112.545],
+        "S": [4.295, 24.880, 50.950, 51.440, 76.779, 99.388, 119.345],
+    }
+    data = with_segment(T=[100, 600], table=table)
+    assert [at(data, float(T))[2] for T in table["T"]] == pytest.approx(table["S"], abs=0.002)
+    table["S"][5] = 99.838
+    assert list(faults(data)) == [("table-row", "phases[0].segments[0].table.S[5]")]

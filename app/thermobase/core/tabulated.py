@@ -26,6 +26,7 @@ _DISSENT = 0.01  # J/(mol·K) by which S must object before a row's H is passed 
 _SHORT = 1.05  # high/low below which a few J/mol are carried on
 _CARRIED = 4.0  # J/mol
 _BENT = 0.01  # the part of Cp by which a curve must leave the range of its two rows to count as bent
+_SAG = 0.05  # how far the cubic's mean may be off, as a part of the change in Cp across the interval
 _THINNEST_PEAK = 2e-3  # width/T
 
 Cubic = tuple[float, float, float, float]
@@ -103,6 +104,8 @@ def _integrated(columns: _Columns, start: int, passed_over: int = -1) -> tuple[l
                 falls = Cp[index] > Cp[index + 1]
                 if dS is not None and index == (0 if falls else len(T) - 2):
                     pieces = _flank(cubic, low, high, dH, dS)
+            elif S and not H:
+                cubic = _meeting_entropy(cubic, low, high, sign * (S[there] - s))
             pieces = pieces or [_segment(cubic, low, high)]
             for position in range(len(pieces))[::sign]:
                 ends = (pieces[position].low, pieces[position].high)[::sign]
@@ -166,6 +169,15 @@ def _corrected(cubic: Cubic, low: float, high: float, dH: float, dS: float | Non
             wanted = (after - math.copysign(explained, after)) / _entropy((0, 1, -3, 2), low, width)
             odd = wanted if abs(wanted) <= _MAX_ODD * mean else 0.0
     return c0, c1 + even + odd, c2 - even - 3 * odd, c3 + 2 * odd
+
+
+def _meeting_entropy(cubic: Cubic, low: float, high: float, dS: float) -> Cubic:
+    """For a table without H: the cubic plus the parabola that meets dS, if the miss is the cubic's."""
+    c0, c1, c2, c3 = cubic
+    even = (dS - _entropy(cubic, low, high - low)) / _entropy((0, 1, -1, 0), low, high - low)
+    if high < _SHORT * low or abs(even) / 6 > _SAG * abs(c1 + c2 + c3):
+        return cubic
+    return c0, c1 + even, c2 - even, c3
 
 
 def _flank(cubic: Cubic, low: float, high: float, dH: float, dS: float) -> list[Segment] | None:

@@ -9,14 +9,18 @@ from thermobase.core.constants import T298
 from thermobase.core.equation import parse_equation, sole_gas
 from thermobase.core.findings import Finding
 from thermobase.core.formula import Formula
-from thermobase.core.model import Model
+from thermobase.core.model import GRACE_LIMIT, Model
 from thermobase.core.tabulated import last_digit, resolutions
 from thermobase.documents.schema import Document, Value
-from thermobase.documents.translate import Run, phase_kind, phase_name, to_one_bar
+from thermobase.documents.translate import Run, phase_kind, phase_name, printed_enthalpy, to_one_bar
 from thermobase.errors import Invalid, Unbalanced, quoted
 from thermobase.limits import Limits
 
 _MOLAR_MASS_TOLERANCE = 0.002  # relative; atomic weights have been revised by less
+_SHOMATE_TOLERANCE = 200  # J/mol; NIST's fits are not tied to their H at 298.15 K
+_FEW_JOULES = 100  # H(298.15) − H(0) is 523 J/mol for diamond, and more for everything else
+_ZERO_TOLERANCE = 0.5  # J/mol; near 0 K even that much shows in Φ
+_RESIDUAL_ENTROPY = 0.1  # J/(mol·K); less may be the rounding of S298
 _ROWS_SHOWN = 3
 _BEND_TOLERANCE = 0.02  # relative; a smooth extremum between two rows goes less far beyond them
 
@@ -93,11 +97,14 @@ def check_model(document: Document, runs: list[Run], model: Model) -> Iterator[F
         yield from _compare(f"{place}.transition_enthalpy", stated, dH, tolerance, 50, "J/mol")
     yield from checks.check_entropy(model)
     yield from _check_standard(document, model)
+    yield from _check_from_zero(document, model)
     for run in runs:
         if run.entry.table:
             yield from _check_table(run, document.gas_constant)
         elif run.entry.phi and run.entry.form == "cp":
             yield from _check_published_phi(run, model)
+        elif run.entry.T[0] <= GRACE_LIMIT and run.entry.T[1] >= T298:
+            yield from _check_printed_enthalpy(run)
 
 
 def _check_standard(document: Document, model: Model) -> Iterator[Finding]:
@@ -115,12 +122,57 @@ def _check_standard(document: Document, model: Model) -> Iterator[Finding]:
     if standard.H298_H0 and standard.H298_H0.value <= 0:
         message = "H(298.15) − H(0) must be positive; leave it out if it is unknown."
         yield Finding("standard-value", "standard.H298_H0", message, standard.H298_H0.value)
+    elif standard.H298_H0 and standard.H298_H0.value < _FEW_JOULES:
+        message = f"No substance has H(298.15) − H(0) = {standard.H298_H0.value:g} J/mol. Is that in kJ/mol?"
+        yield Finding("standard-value", "standard.H298_H0", message, standard.H298_H0.value)
+    DfH = standard.DfH298.value if standard.DfH298 else 0.0
+    if abs(DfH) < 5000 and DfH % 1 and document.source is None:
+        message = f"ΔfH is {DfH:g} J/mol. If that is in kJ/mol, multiply it by 1000."
+        yield Finding("units", "standard.DfH298", message, severity="warning")
+    implied = model.to_H - model.to_H298
+    if document.reference_state and not standard.DfH298 and abs(implied) > tolerance:
+        message = f"A reference state has ΔfH = 0, but the segments give {implied:.8g} J/mol."
+        yield Finding("reference-state", "reference_state", message, implied)
     if all(math.isnan(offset) for offset in (model.to_H, model.to_H298, model.to_H0)):
         message = "No range reaches 298.15 K, so nothing fixes H and S. Extend the range or give an anchor."
         yield Finding("no-constants", "phases[0].segments[0]", message)
     elif not model.has_entropy:
         message = "The entropy is not given, so S, Φ and G will be null."
         yield Finding("no-entropy", "standard.S298", message, severity="warning")
+
+
+def _check_from_zero(document: Document, model: Model) -> Iterator[Finding]:
+    """Since Cp is positive, H − H(0) and Φ start from zero or more at 0 K and only rise."""
+    first = model.phases[0].segments[0]
+    place = "standard.H298_H0" if document.standard.H298_H0 else "phases[0].segments[0]"
+    if first.low == 0:
+        if abs(H := first.h + model.to_H0) > _ZERO_TOLERANCE:
+            message = f"H − H(0) comes to {H:+.5g} J/mol at 0 K, not to 0."
+            yield Finding("disagreement", "phases[0].segments[0]", message, H)
+        if first.s > _RESIDUAL_ENTROPY:
+            message = (
+                f"S comes to {first.s:.4g} J/(mol·K) at 0 K. Unless that is residual entropy, it is wrong."
+            )
+            yield Finding("residual-entropy", "phases[0].segments[0]", message, first.s, "warning")
+        return
+    T = first.low
+    _, h, S = first.evaluate(T)
+    H = h + model.to_H0
+    if -checks.enthalpy_tolerance(T) > H:
+        yield Finding("negative-enthalpy", place, f"H − H(0) is negative, {H:.5g} J/mol, at {T:g} K.", H)
+    elif -checks.S_TOLERANCE <= S < (H - 5) / T - checks.S_TOLERANCE:
+        message = f"Φ is negative, {S - H / T:.5g} J/(mol·K), at {T:g} K: S is too small for H − H(0)."
+        yield Finding("negative-phi", place, message, S - H / T)
+
+
+def _check_printed_enthalpy(run: Run) -> Iterator[Finding]:
+    found, printed = run.at(T298)[1], printed_enthalpy(run.entry)
+    if run.phase == 0 and abs(difference := printed - found) > _SHOMATE_TOLERANCE:
+        message = (
+            f"H is printed as {printed / 1e3:.8g} kJ/mol, but A…F give {found / 1e3:.8g} at 298.15 K: "
+            f"a difference of {difference:+.4g} J/mol."
+        )
+        yield Finding("disagreement", f"{run.place}.shomate[7]", message, difference)
 
 
 def _compare(

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from thermobase.core import forms
 from thermobase.core.constants import BAR, T298
-from thermobase.core.model import Model, Phase, PhaseKind, Span, index_at_298
+from thermobase.core.model import GRACE_LIMIT, Model, Phase, PhaseKind, Span, index_at_298
 from thermobase.core.segment import Segment
 from thermobase.core.tabulated import from_table
 from thermobase.documents.schema import Document, PhaseEntry, SegmentEntry, Value
@@ -108,10 +108,13 @@ def _segments(entry: SegmentEntry, R: float) -> tuple[list[Segment], str | None,
         terms = {float(k): a for k, a in (entry.cp or {}).items()}
         einstein = [(term.amplitude, term.theta) for term in entry.einstein or ()]
         segment = Segment.of(low, high, terms, einstein=einstein)
+        own = "H_H0" if low == 0 else None  # the integral of Cp from 0 K
         if not (anchor := entry.anchor):
-            return [segment], None, False
+            return [segment], own, False
         zero = next((name for name in ("H", "H_H298", "H_H0") if getattr(anchor, name) is not None), None)
         segment = segment.through(anchor.T, getattr(anchor, zero) if zero else 0.0, anchor.S or 0.0)
+        if own and not zero:
+            segment, zero = segment.shifted(-segment.h, 0.0), own
         return [segment], zero, anchor.S is not None
     if table := entry.table:
         zero = "H_H0" if table.H_H0 else "H_H298" if table.H_H298 else None
@@ -138,6 +141,20 @@ def _neighbours(document: Document, runs: list[Run]) -> list[tuple[Run, Run, flo
     return up + [(upper, lower, T, -dH) for lower, upper, T, dH in reversed(up)]
 
 
+def printed_enthalpy(entry: SegmentEntry) -> float:
+    """ΔfH(298.15) in J/mol, as the eighth coefficient of a Shomate set has it."""
+    return 1e3 * entry.shomate[7] if entry.shomate and len(entry.shomate) > 7 else math.nan
+
+
+def _enthalpy_of_formation(document: Document, runs: list[Run]) -> float:
+    """As stated; or as a Shomate set prints it, if its range starts above 298.15 K; or by definition."""
+    if stated := document.standard.DfH298:
+        return stated.value
+    if runs[0].entry.T[0] > GRACE_LIMIT and not math.isnan(printed := printed_enthalpy(runs[0].entry)):
+        return printed
+    return 0.0 if document.reference_state else math.nan
+
+
 def _place_enthalpies(document: Document, runs: list[Run]) -> dict[str, float]:
     """Give every run the same enthalpy zero, and return the offsets from it to H, H_H298 and H_H0.
 
@@ -146,7 +163,7 @@ def _place_enthalpies(document: Document, runs: list[Run]) -> dict[str, float]:
     """
     offsets = dict.fromkeys(("H", "H_H298", "H_H0"), math.nan)
     from_298 = {
-        "H": value_of(document.standard.DfH298),
+        "H": _enthalpy_of_formation(document, runs),
         "H_H298": 0.0,
         "H_H0": value_of(document.standard.H298_H0),
     }
@@ -189,6 +206,9 @@ def _place_enthalpies(document: Document, runs: list[Run]) -> dict[str, float]:
             elif math.isnan(offsets["H_H0"]):
                 offsets["H_H0"] = offset - run.dH
                 complete()
+    if runs[0].entry.T[0] == 0 and math.isnan(offsets["H_H0"]):  # anchored on another enthalpy
+        offsets["H_H0"] = -(runs[0].segments[0].h + runs[0].dH)
+        complete()
     return offsets
 
 

@@ -143,6 +143,9 @@ def test_a_bad_temperature(reader, T):
         ("functions?T=300&units=BTU", "units"),
         ("functions?T=300&unit=cal", "Did you mean units?"),
         ("functions?T=300&revison=1", "Did you mean revision?"),
+        ("functions?T=300&pressure=atm", "Did you mean standard_pressure?"),
+        ("functions?T=300&rev=1", "Did you mean revision?"),
+        ("functions?T=300&revision=x", "revision: Input should be a valid integer"),
         ("functions", "T"),
         ("table?step=0", "step"),
         ("table?start=nan", "start"),
@@ -247,3 +250,26 @@ def test_validators_lifetimes_compression_and_origins(reader):
     assert "immutable" in reader.get(f"{url}?revision=2").headers["cache-control"]
     assert reader.options(f"{API}/evaluate").headers["access-control-allow-origin"] == "*"
     assert "access-control-allow-origin" not in reader.get(f"{API}/admin/tokens").headers
+
+
+def test_an_enthalpy_that_overflows_has_no_temperature(reader):
+    problem(reader.get(f"{API}/substances/ZrC/temperature?H=1e308&units=kJ"), 422, "out-of-range")
+
+
+def test_a_phase_is_not_ignored_where_it_cannot_be_applied(reader):
+    batch = {"substances": ["ZrC"], "T": [3840]}
+    problem(reader.post(f"{API}/evaluate?phase=liquid", json=batch), 422, "invalid")
+    problem(reader.get(f"{API}/reactions?equation=N2=2N&phase=liquid"), 422, "invalid")
+
+
+def test_a_fault_in_a_batch_has_one_plain_place(reader):
+    response = reader.post(f"{API}/evaluate", json={"substances": ["ZrC"], "T": [300, "hot"]})
+    assert [fault["place"] for fault in problem(response, 422, "invalid")["faults"]] == ["T[1]"]
+
+
+def test_a_reference_state_without_an_entropy_says_so(client, editor):
+    submit(client, editor, made_up("Hf", standard={}, reference_state=True), publish=True)
+    submit(client, editor, made_up("HfC"), publish=True)
+    answer = get(client, "/substances/HfC/functions", T=298.15, functions="DfH,DfG")
+    assert (answer["DfH"], answer["DfG"]) == ([approx(-100_000, abs=0.1)], [None])
+    assert "the entropy of the reference state Hf(c)" in answer["notes"][0]

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
 from thermobase.api import schemas
-from thermobase.api.parameters import Body, Columns, json_body, parse_body
+from thermobase.api.parameters import Body, Columns, json_body, parse_body, refuse_phase
 from thermobase.api.responses import CSV, JSON, accepts_gzip, compressed, in_parts, to_json
 from thermobase.api.work import body_of, has_small_body, heavy_with_body, service_of, sized
 from thermobase.catalog import functions, spreadsheet
@@ -58,6 +58,7 @@ _EXAMPLE = {"substances": ["N2", "CO2"], "T": [300, 1000], "functions": ["Cp", "
 )
 async def evaluate(request: Request, p: Annotated[_Query, Query()]) -> Response:
     """`format=npz` gives a NumPy archive with one substances × T array a function, and NaN for null."""
+    refuse_phase(request)
     limits = service_of(request).limits
     if not has_small_body(request, _PARSED_AT_ONCE):
         return await heavy_with_body(

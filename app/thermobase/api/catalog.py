@@ -7,7 +7,7 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from pydantic import Field
 
 from thermobase.api import schemas
-from thermobase.api.parameters import Absent, Format, Offset, Ranged, Read, example
+from thermobase.api.parameters import Absent, Format, Offset, Ranged, Read, example, refuse_phase
 from thermobase.api.responses import JSON, accepts_gzip, in_parts, read_response, to_json
 from thermobase.api.schemas import answers
 from thermobase.api.substances import cost, optional_temperatures, respond
@@ -43,6 +43,7 @@ class _Reaction(Ranged):
     "/reactions", tags=["Reactions"], summary="A reaction", responses=answers(schemas.Reaction, "text/csv")
 )
 async def reaction(request: Request, p: Annotated[_Reaction, Query()]) -> Response:
+    refuse_phase(request)
     T = optional_temperatures(request, p.T)
     return await respond(
         request,

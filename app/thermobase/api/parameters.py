@@ -99,11 +99,25 @@ def refuse_misspelt(given: Iterable[str], known: Collection[str]) -> None:
     for name in given:
         if name not in known and name not in _EVERY_NAME:
             folded = {one.casefold(): one for one in known}
-            if close := difflib.get_close_matches(name[:40].casefold(), folded, n=1, cutoff=0.8):
+            wanted = name[:40].casefold()
+            close = difflib.get_close_matches(wanted, folded, n=1, cutoff=0.8)
+            if close := close or [one for one in _SYNONYMS.get(wanted, ()) if one in folded]:
                 raise Invalid(f"There is no parameter {quoted(name)}. Did you mean {folded[close[0]]}?")
 
 
+def refuse_phase(request: Request) -> None:
+    """For a read of several substances, where ignoring `phase=` would serve the wrong phase."""
+    if request.query_params.get("phase"):
+        raise Invalid("phase does not apply here: name the phase with its substance, as in H2O(l).")
+
+
 _EVERY_NAME = frozenset(Tabulation.model_fields)
+_SYNONYMS = {
+    **dict.fromkeys(("p", "pressure"), ("standard_pressure",)),
+    **dict.fromkeys(("temp", "temperature", "temperatures"), ("t",)),
+    **dict.fromkeys(("rev", "version"), ("revision",)),
+    "source": ("collection",),
+}
 
 
 def parse_body(model: type[_Body], body: bytes, limits: Limits) -> _Body:

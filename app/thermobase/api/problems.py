@@ -1,5 +1,6 @@
 """Errors as RFC 9457 problem documents."""
 
+import re
 from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
@@ -25,6 +26,8 @@ _STATUS = {
     "forbidden": 403,
     "unavailable": 503,
 }
+# Pydantic names each member of a union that it tried, as a step of the place.
+_UNION_MEMBER = re.compile(r"none|str|int|float|bool|constrained-\w+|[\w-]+\[.*\]")
 _BYTE_LIMITS = ("max_upload_bytes", "max_unpacked_bytes")
 
 
@@ -61,9 +64,15 @@ def problem_for(error: ThermobaseError) -> Response:
 
 def invalid(errors: list[Any], skip: int = 0) -> Invalid:
     """Pydantic's errors as one of ours. `skip` drops that many leading steps of each place."""
+    found: dict[str, str] = {}
+    for error in errors[:20]:
+        path = [step for step in error["loc"][skip:] if not _UNION_MEMBER.fullmatch(str(step))]
+        path = error["loc"][skip:] if error["type"] == "extra_forbidden" else path
+        place = place_of(path)
+        if not any(known.startswith(f"{place}[") for known in found):
+            found.setdefault(place, f"{error['msg']}.")
     faults = [
-        {"code": "shape", "place": place_of(error["loc"][skip:]), "message": f"{error['msg']}.", "size": None}
-        for error in errors[:20]
+        {"code": "shape", "place": place, "message": text, "size": None} for place, text in found.items()
     ]
     return Invalid(" ".join(f"{f['place'] or 'The request'}: {f['message']}" for f in faults), faults=faults)
 

@@ -171,7 +171,9 @@ def temperature(
     if math.isnan(offset):
         hint = " Give H_H298 instead." if quantity != "S" and not math.isnan(model.to_H298) else ""
         raise NoFunctions(f"{quantity} of {selection.name} is not known.{hint}", substance=selection.entry.id)
-    state = invert(course, S if quantity == "S" else H, value * size - offset, options.pressure)
+    target = value * size - offset
+    kind = S if quantity == "S" else H
+    state = invert(course, kind, target, options.pressure) if math.isfinite(target) else None
     if state is None:
         ends = np.array([course.ranges[0][0] or 1e-3, course.ranges[-1][1]])
         low, high = (plan.values(ends)[quantity][0] / size).tolist()

@@ -162,6 +162,16 @@ class Plan:
         for unknown, what, affected in unknowns:
             if unknown and (null := [name for name in affected if name in self.options.functions]):
                 yield f"{entry.id}: {what} is not known, which leaves null: {', '.join(null)}."
+        for state in self.references[row] or ():
+            element = state.course.model
+            if element is not model and (math.isnan(element.to_H) or not element.has_entropy):
+                lacks, null_ones = "entropy", "DfG and logKf"
+                if math.isnan(element.to_H):
+                    lacks, null_ones = "enthalpy", "DfH, DfG and logKf"
+                yield (
+                    f"{entry.id}: the {lacks} of the reference state {state.entry.id} of "
+                    f"{state.entry.collection} is not known, so {null_ones} are null."
+                )
         if entry.faults:
             yield f"{entry.id}: the source's numbers fail {entry.faults} of the checks; see its findings."
 

@@ -10,10 +10,10 @@ import thermobase
 from tests.api.test_review import corrected_zrc
 from tests.processes import free_port
 from tests.processes import thermobase as command
-from tests.support import ROOT
+from tests.support import ROOT, made_up
 from thermobase.api.responses import to_json
 from thermobase.curation.accounts import LOCAL
-from thermobase.curation.assessments import submit
+from thermobase.curation.assessments import submit, withdraw
 
 
 def everything(db):
@@ -152,3 +152,20 @@ def test_the_examples_in_the_manual_run(sqlite, monkeypatch):
     exec(example, names)
     names["db"].close()
     assert names["batch"]["Cp"].shape == (2, 1000)
+
+
+def test_connect_lists_the_collections_as_open_does_even_an_emptied_one(service, serve, tmp_path):
+    withdraw(service, LOCAL, submit(service, LOCAL, made_up(), "emptied", publish=True)["id"])
+    url = service.settings.database_url
+    with thermobase.connect(serve(url).url, cache_dir=tmp_path) as remote, thermobase.open(url) as local:
+        assert remote.collections() == local.collections()
+        assert remote["ZrC"].id == "ZrC(c)"
+
+
+def test_iterating_gives_only_ids_that_find_themselves(service):
+    for formula in ("C2H2", "C4H4", "C9H9"):
+        submit(service, LOCAL, made_up(formula, state="gas"), "mechanism", publish=True)
+    with thermobase.open(service.settings.database_url) as db:
+        assert {"C2H2(g)", "C4H4(g)", "C9H9(g)"} & set(db) == {"C9H9(g)"}
+        with pytest.raises(thermobase.Ambiguous, match="or collection=mechanism"):
+            db["C2H2(g)"]

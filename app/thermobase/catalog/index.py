@@ -99,6 +99,9 @@ class Index:
 
     def apply(self, updates: Updates) -> None:
         self.entries.update((entry.assessment, entry) for entry in updates.entries)
+        self.shelves = self.shelves | {
+            name: Shelf(name, since, updates.descriptions.get(name)) for name, since in updates.earlier
+        }
         for change in updates.changes:
             subject = self.entries[change.assessment]
             name = subject.collection

@@ -61,9 +61,11 @@ def resolve(catalog: Catalog, name: str, limits: Limits = DEFAULT_LIMITS) -> Sel
             return matches[0]
         if matches:
             candidates = sorted(match.entry.id for match in matches)
+            owners = [s.name for s in catalog.shelves() if serving(s.by_id.get(name, ()), catalog.revision)]
+            other = f", or collection={owners[0]}" if owners else ""
             raise Ambiguous(
                 f"{quoted(name)} fits {len(candidates)} substances in {shelf.name}: "
-                f"{', '.join(candidates[:12])}. Give one of these ids.",
+                f"{', '.join(candidates[:12])}. Give one of these ids{other}.",
                 candidates=candidates,
                 collection=shelf.name,
             )

@@ -33,6 +33,7 @@ def write_snapshot(catalog: Catalog) -> Iterator[bytes]:
         "record": list(catalog.library.index.revision(catalog.revision)) if catalog.revision else None,
         "search_path": catalog.default_path,
         "collections": {shelf.name: shelf.description for shelf in shelves},
+        "since": {shelf.name: shelf.since for shelf in shelves},
         "entries": len(entries),
     }
     yield orjson.dumps(header) + b"\n"
@@ -77,6 +78,8 @@ class Snapshot:
             self.record = Revision(*header["record"][:5]) if header["record"] else None
             self._path: list[str] = header["search_path"]
             self._descriptions: dict[str, str | None] = header["collections"]
+            since = header.get("since", {})
+            self._earlier = tuple((name, since.get(name, self.revision)) for name in self._descriptions)
             rows = [line.split(b"\t") for line in lines]
             self._entries = [_entry(orjson.loads(row[0])) for row in rows]
             self._models = {entry.assessment: row[1] for entry, row in zip(self._entries, rows, strict=True)}
@@ -88,7 +91,8 @@ class Snapshot:
         if self.record is None or after >= self.revision:
             return None
         changes = [Change(self.revision, "publish", e.assessment, e.assessment) for e in self._entries]
-        return Updates([self.record], changes, self._entries, {self.revision: self._path}, self._descriptions)
+        paths = {self.revision: self._path}
+        return Updates([self.record], changes, self._entries, paths, self._descriptions, self._earlier)
 
     def model(self, id: int) -> Model:
         phases, *values = orjson.loads(self._models[id])

@@ -1,6 +1,7 @@
 """The public Python interface. Answers are the API's, with numpy arrays for columns and NaN for unknown."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -50,8 +51,11 @@ class Database:
         return True
 
     def __iter__(self) -> Iterator[str]:
-        """The ids on the search path."""
-        return iter(dict.fromkeys(entry.id for entry in self._catalog.entries()))
+        """The ids on the search path, but for those that an earlier collection reads as another substance."""
+        for id in dict.fromkeys(entry.id for entry in self._catalog.entries()):
+            with suppress(Ambiguous):
+                if self.substance(id).id == id:
+                    yield id
 
     def search(
         self,
@@ -69,8 +73,8 @@ class Database:
         )
         return list(found["items"])
 
-    def collections(self) -> list[dict[str, Any]]:
-        return list(listing.collections(self._catalog)["items"])
+    def collections(self, *, collection: Collections = None) -> list[dict[str, Any]]:
+        return list(listing.collections(self._catalog.within(collection))["items"])
 
     def evaluate(
         self,
@@ -85,7 +89,7 @@ class Database:
     ) -> dict[str, Any]:
         """One substances × T array a function. `substances` and `collections` name the rows."""
         chosen = options(functions, out_of_range, units, standard_pressure)
-        names = [substances] if isinstance(substances, str) else substances
+        names = [substances] if isinstance(substances, str) else tuple(substances)
         points = arguments.temperatures(T)
         plan, values, notes = evaluation.evaluate(
             self._catalog.within(collection), names, points, chosen, self._limits
@@ -228,15 +232,23 @@ class Substance:
         collection: Collections = None,
         out_of_range: OutOfRangeRule = "error",
         units: Units = "J",
+        standard_pressure: StandardPressure = "bar",
     ) -> dict[str, Any]:
         """The measured equilibria, under `items`."""
         points = None if T is None else arguments.temperatures(T)
-        chosen = options(None, out_of_range, units)
+        chosen = options(None, out_of_range, units, standard_pressure)
         return evidence.equilibria(self._catalog.within(collection), self._name, points, chosen, self._limits)
 
-    def describe(self, *, collection: Collections = None) -> dict[str, Any]:
+    def describe(
+        self,
+        *,
+        collection: Collections = None,
+        units: Units = "J",
+        standard_pressure: StandardPressure = "bar",
+    ) -> dict[str, Any]:
         """Standard values, coefficients, Φ pieces, references, findings and measurements."""
-        return describe.describe(self._catalog.within(collection), self._name, options(), self._limits)
+        chosen = options(units=units, standard_pressure=standard_pressure)
+        return describe.describe(self._catalog.within(collection), self._name, chosen, self._limits)
 
     def __repr__(self) -> str:
         return f"<thermobase.Substance {self.id} of {self.collection}>"

@@ -67,13 +67,17 @@ class Change(NamedTuple):
 
 
 class Updates(NamedTuple):
-    """Everything published after some revision, in order."""
+    """Everything published after some revision, in order.
+
+    `earlier` has the collections that began before these revisions, each with its first revision.
+    """
 
     revisions: list[Revision]
     changes: list[Change]
     entries: list[Entry]
     search_paths: dict[int, list[str]]
     descriptions: dict[str, str | None]
+    earlier: tuple[tuple[str, int], ...] = ()
 
 
 class Content(NamedTuple):

@@ -73,6 +73,13 @@ def test_without_publish_records_are_drafts(client, service, editor):
     ]
     assert queue(service, "draft")["total"] == 1
     problem(client.get(f"{API}/substances/HfC"), 404, "not-found")
+    assert counts(send(client, editor, [made_up("HfC"), made_up("TaC")])) == (2, 0, 0)
+    assert queue(service, "draft")["total"] == 0
+    assert Cp(client, "HfC") == approx(60)
+
+
+def test_an_encoding_that_is_no_name(client, editor):
+    problem(send(client, editor, [made_up()], encoding="\0"), 422, "invalid")
 
 
 def test_several_files_go_in_together_or_not_at_all(client, editor):

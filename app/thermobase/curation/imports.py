@@ -88,6 +88,8 @@ def store_seeds(tx: Transaction, collection: str, description: str, seeds: Seque
 def _check(service: Service, principal: Principal, options: ImportOptions) -> None:
     require_editor(principal, "import")
     check_collection_name(options.collection)
+    if options.encoding and not options.encoding.isprintable():
+        raise Invalid(f"{quoted(options.encoding)} is not the name of a text encoding.")
     if not options.dry_run:
         service.store.require_writable()
 
@@ -122,7 +124,13 @@ def _store(
             message = f"Imported {_count(len(drafts))} from {origin} into {options.collection}"
             account = record(tx, principal, "import", message)
             collection = ledger.collection_id(tx, options.collection, description)
-            ids = ledger.add_drafts(tx, collection, drafts, account, "imported")
+            waiting = {
+                compiled.id: found
+                for compiled, fingerprint, standing in drafts
+                if options.publish and (found := _waiting(standing, fingerprint))
+            }
+            new = [draft for draft in drafts if draft[0].id not in waiting]
+            ids = [*waiting.values(), *ledger.add_drafts(tx, collection, new, account, "imported")]
             if options.publish:
                 publish_drafts(tx, account, options.collection, ids, "import", message)
         revision = head_revision(tx)
@@ -151,6 +159,18 @@ def _already_there(standing: ledger.Standing | None, fingerprint: str, publish: 
     imported = [v for v in standing.versions if v.origin != "submitted" and v.status in decided]
     served = [v for v in standing.versions if v.id == standing.current]
     return any(version.digest == fingerprint for version in (*served, *imported[-1:]))
+
+
+def _waiting(standing: ledger.Standing | None, fingerprint: str) -> tuple[int, int] | None:
+    """The (substance, assessment) of an earlier import's draft that says the same."""
+    for version in standing.versions if standing else ():
+        if standing and (version.status, version.origin, version.digest) == (
+            "draft",
+            "imported",
+            fingerprint,
+        ):
+            return standing.substance_id, version.id
+    return None
 
 
 def _count(substances: int) -> str:

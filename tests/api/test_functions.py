@@ -273,3 +273,15 @@ def test_a_reference_state_without_an_entropy_says_so(client, editor):
     answer = get(client, "/substances/HfC/functions", T=298.15, functions="DfH,DfG")
     assert (answer["DfH"], answer["DfG"]) == ([approx(-100_000, abs=0.1)], [None])
     assert "the entropy of the reference state Hf(c)" in answer["notes"][0]
+
+
+def test_a_csv_states_its_conventions(reader):
+    query = "T=300&functions=S,H,logKf&units=R&standard_pressure=atm&format=csv"
+    [row] = csv.DictReader(io.StringIO(reader.get(f"{API}/substances/N2/functions?{query}").text))
+    assert (list(row)[2:5], row["standard_pressure"]) == (["S (R)", "H (K)", "logKf"], "atm")
+
+
+def test_faults_have_one_shape_on_every_route(client, editor):
+    response = client.post(f"{API}/workbench/estimate", json={"method": "worrell"}, headers=editor)
+    for fault in problem(response, 422, "invalid")["faults"]:
+        assert fault.keys() >= {"code", "place", "message", "size"}

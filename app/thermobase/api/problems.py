@@ -59,7 +59,10 @@ def problem(
 
 
 def problem_for(error: ThermobaseError) -> Response:
-    return problem(status_of(error), error.code, error.message, error.details)
+    members = error.details
+    if faults := members.get("faults"):
+        members = members | {"faults": [{"code": "shape", "size": None} | fault for fault in faults]}
+    return problem(status_of(error), error.code, error.message, members)
 
 
 def invalid(errors: list[Any], skip: int = 0) -> Invalid:

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from thermobase.core.units import unit_of
+
 _SOURCE = ("substance", "collection", "assessment", "equation", "revision")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
@@ -41,15 +43,21 @@ def item_columns_as_csv(answer: dict[str, Any]) -> str:
         return _write(["T (K)"], [])
     units = {name: unit_of_column(name, answer["units"]) for name in columns_of(blocks[0])}
     source = [key for key in _SOURCE if key in blocks[0]]
+    if answer.get("standard_pressure") == "atm":
+        source.append("standard_pressure")
     rows = (
         [*row, *(block[key] for key in source), "" if position else " ".join(block["notes"])]
         for block in blocks
         for position, row in enumerate(zip(*columns_of(block).values(), strict=True))
     )
-    return _write(
-        [*(name if unit == "1" else f"{name} ({unit})" for name, unit in units.items()), *source, "notes"],
-        rows,
-    )
+    return _write([*(_heading(name, unit) for name, unit in units.items()), *source, "notes"], rows)
+
+
+def _heading(name: str, unit: str) -> str:
+    """An entropy that is a pure number is in units of R, which nothing else in the file would say."""
+    if unit == "1" and unit_of(name.removeprefix("u_"), "J")[1] != "1":
+        unit = "R"
+    return name if unit == "1" else f"{name} ({unit})"
 
 
 def items_as_csv(answer: dict[str, Any], keys: Sequence[str]) -> str:

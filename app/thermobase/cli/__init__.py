@@ -25,5 +25,7 @@ def main() -> None:
         sys.exit(f"error: {error}")
     except OSError as error:
         sys.exit(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+    except UnicodeEncodeError:
+        sys.exit("error: an argument is not UTF-8 text.")
     finally:
         gc.freeze()  # spares the interpreter a last collection

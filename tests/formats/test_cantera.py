@@ -98,6 +98,10 @@ def test_a_constant_cp_without_limits_says_which_it_was_given():
     ("phase", "kind"),
     [
         ("{name: a, thermo: Peng-Robinson, species: all}", "gas"),
+        ("{name: a, thermo: ideal-gas-VPSS}", "gas"),
+        ("{name: a, thermo: IdealGas}", "gas"),
+        ("{name: a, thermo: none}", "gas"),
+        ("{name: a, species: [X]}", "gas"),
         ("{name: a, thermo: fixed-stoichiometry, species: [X]}", "solid"),
         ("{name: liquid, thermo: ideal-condensed, species: [{species: [X]}]}", "liquid"),
         ("{name: a, thermo: ideal-condensed}, {name: b, thermo: ideal-gas}", "gas"),
@@ -143,7 +147,8 @@ def test_an_unreadable_species_is_skipped_with_its_line_and_cause(old, new, caus
 
 
 def test_surface_species_and_those_of_other_files_are_listed():
-    result = reading((CANTERA_DATA / "diamond.yaml").read_bytes())
+    text = (CANTERA_DATA / "diamond.yaml").read_text(encoding="utf-8")
+    result = reading(changed(text, "model: constant-cp", "model: constant-cp\n    cp0: 6 J/mol/K"))
     reasons = {name: reason for name, _, reason in skips(result)}
     assert list(result.compiled) == ["C(d)(c)"]
     assert "a surface" in reasons["c6HH"]
@@ -155,3 +160,10 @@ def test_a_cut_off_file():
         reading(CANTERA[: CANTERA.index("-12516")])
     ((name, _, reason),) = skips(reading(CANTERA[: CANTERA.index("- name: HCL")]))
     assert (name, "does not define it" in reason) == ("HCL", True)
+
+
+def test_placeholders_are_not_served_as_zeros():
+    with pytest.raises(Invalid, match="placeholder"):
+        reading(species(CONSTANT))
+    battery = reading((CANTERA_DATA / "lithium_ion_battery.yaml").read_bytes())
+    assert "tabulated solution" in {name: reason for name, _, reason in skips(battery)}["Li[anode]"]

@@ -21,6 +21,7 @@ from tests.formats.nasa_support import (
     segments,
     served,
     skips,
+    written,
 )
 from tests.support import corpus
 from thermobase.documents.text import decode
@@ -124,6 +125,10 @@ def test_the_same_data_written_another_way(text):
         ("X                       C   1H   2O   1N   1G   200.000  3500.000 1000.00E  -1 1", "CH2ON+"),
         ("X                       C   1H   2O   1N   1G   200.000  3500.000  1000.00S  1 1", "CH2ONS"),
         ("X                       C   1H   2O   1N   1G   200.000  3500.000        S   3 1", "CH2ONS3"),
+        ("X                 T 1/26C   1H   2O   1N   1F   3G   200.000  3500.000 1000.00 1", "CH2ONF3"),
+        ("X                 T 1/26C  1.H  2.O  1.N  1.F  3.G   200.000  3500.000 1000.00      1", "CH2ONF3"),
+        ("X                      T 1/26C   1H   2          G   200.000  3500.000 1000.00      1", "CH2"),
+        ("X                 B   89C   1H   2          G   200.000  3500.000 1000.00      1", "CH2"),
         ("X                                           G   200.000  3500.000 1000.00      1&\n"
          "C 1000 H 2.5", "C1000H2.5"),
         ("X                       C   1H   2          G   200.000  3500.000 1000.00      1&\n"
@@ -149,6 +154,7 @@ def head_with(tail, composition="C   1H   2", letter="G", name="X"):
         ("   200.000  3500.000     14.02658", BOTH),
         ("   200.000  3500.000  B  14.02658", BOTH),
         ("   200.000  3500.000  1391.25", [(200, 1391.25, LOWER), (1391.25, 3500, UPPER)]),
+        ("   200.000  3500.000 1.391E+03", [(200, 1391, LOWER), (1391, 3500, UPPER)]),
         ("   200.000   900.000   900.00", [(200, 900, LOWER)]),
         ("   200.000   900.000  1000.00", [(200, 900, LOWER)]),
         ("  1200.000  3500.000  1200.00", [(1200, 3500, UPPER)]),
@@ -163,6 +169,30 @@ def test_a_molar_mass_within_the_range_is_not_a_midpoint():
     substance = first(with_head(head_with("   200.000  3500.000    352.01900", "U   1F   6")))
     assert (segments(substance), substance.document.molar_mass) == (BOTH, 352.019)
     assert "molar-mass" in codes(first(with_head(head_with("   200.000  3500.000  A 352.01900"))))
+
+
+@pytest.mark.parametrize(("midpoint", "composition"), [(1000.0004, "C   1H   2"), (1000.5, "C  80H  40")])
+def test_a_midpoint_that_looks_like_a_molar_mass_is_known_by_the_join(midpoint, composition):
+    head = head_with(f"   200.000  3500.000 {midpoint}", composition)
+    substance = first(reading(changed(changed(CHEMKIN, "1000.000", "1500.000"), HEAD, head + "\n")))
+    assert (segments(substance)[0][1], substance.document.molar_mass) == (midpoint, None)
+
+
+def test_a_name_of_eighteen_characters_ends_where_the_date_starts():
+    substance = first(with_head(head_with("   200.000  3500.000", name="A" * 18 + "T 1/26")))
+    assert (substance.document.label, substance.document.source.fields) == ("A" * 18, {"comment": "T 1/26"})
+
+
+@pytest.mark.parametrize(
+    ("name", "composition", "found"),
+    [
+        ("H3O+", "H   3O   1E  -1", set()),
+        ("H3O+", "H   3O   1", {"composition"}),
+        ("OH-", "O   1H   1E  -1", {"composition"}),
+    ],
+)
+def test_an_ion_whose_name_and_electrons_disagree_is_reported(name, composition, found):
+    assert codes(first(with_head(head_with("   200.000  3500.000", composition, name=name)))) == found
 
 
 def test_a_blank_midpoint_is_the_files_default():
@@ -218,6 +248,24 @@ def test_adjacent_ranges_of_one_name_are_joined():
         assert [high for _, high, _ in segments(first(reading(text)))] == [1000, 5000, 8000, 15000]
 
 
+def test_a_solid_and_a_liquid_of_one_name_are_its_phases():
+    solid = head_with("   200.000   900.000   900.00", "AG  1", "S", "Ag cr") + "\n" + ROWS
+    liquid = head_with("   900.000  3500.000   900.00", "AG  1", "L", "Ag liq") + "\n" + ROWS
+    for text in (solid + liquid, liquid + solid):
+        silver = first(reading(text))
+        assert [phase.kind for phase in silver.model.phases] == ["solid", "liquid"]
+        assert served(silver, 950) == pytest.approx(nasa(UPPER, 950), rel=1e-12)
+    assert list(reading(written("chemkin", [silver])).compiled) == ["Ag(c)", "Ag(L)(c)"]
+
+
+def test_the_species_of_a_site_are_not_solids():
+    solid = head_with("   200.000  3500.000", "O   1PT  1", "S", "O(S)") + "\n" + ROWS
+    sites = "SITE/PT/ SDEN/2.7E-9/\n PT(S) O(S)/2/\nBULK PTO/14.1/\nEND\n"
+    result = reading(sites + changed(CHEMKIN, FIRST, solid + changed(solid, "O(S)", "PTO ")))
+    assert list(result.compiled) == ["PTO(c)", "HCL(g)"]
+    assert skips(result) == [("O(S)", 7, "It is a surface species: the mechanism lists it under SITE.")]
+
+
 def test_a_jump_is_kept_and_reported():
     substance = first(reading(changed(CHEMKIN, "-1.25166667E+04", "-1.15166667E+04")))
     (finding,) = substance.findings
@@ -237,6 +285,8 @@ def test_a_jump_is_kept_and_reported():
         ("200.000  3500.000", "3500.00   200.000", "reversed"),
         ("200.000  3500.000", "200.000  35OO.000", "limits of the range"),
         ("3500.000 1000.00", "3500.000 139l.00", "'139l.00' is not a midpoint"),
+        ("T 1/26C   1H   2", " C   2H   6O   1", "does not stand in columns 25 to 44"),
+        (ROWS, "TEMP 200. 1000. 2000. 3500.\n" + f"{ZERO * 5}\n{ZERO * 2}\n" * 3, "more than two ranges"),
         ("G   200", "I   200", "surface species"),
         (HEAD, "CH2(S) T 1/26C 1H 2 G 200.000 3500.000 1000.00 1\n", "columns 46 to 65"),
     ],

@@ -10,6 +10,7 @@ import cantera as ct
 import pytest
 
 from tests.formats.nasa_support import (
+    CHEMKIN,
     NASA9,
     R_GLENN,
     assert_close,
@@ -242,3 +243,28 @@ def test_the_2021_edition_differs_from_the_library_in_one_record():
     assert differing == ["FeCl3(g)"]
     for T in (400, 2000):
         assert_close(served(library["FeCl3(g)"], T), served(result.compiled["FeCl3(g)"], T), T, 1e-3)
+
+
+def test_a_date_code_that_stands_one_column_late():
+    result = reading(NASA9.replace(" 1 t 1/26 AL  1.00", " 1  t 1/26 AL 1.00"))
+    assert result.compiled["Al(c)"].document == reading(NASA9).compiled["Al(c)"].document
+
+
+def test_the_rate_coefficients_of_a_mechanism_are_no_records():
+    assert skips(reading(NASA9 + "REACTIONS\nH+CL=HCL 1.0E13 0 0\n REV / 1.0E+13 0.0 1.0E+03 /\nEND\n")) == []
+
+
+@pytest.mark.parametrize("seven_first", [True, False])
+def test_a_mechanism_with_blocks_of_both_kinds(seven_first):
+    seven = changed(CHEMKIN, "H   1CL  1", "H   1Xx  1")
+    text = seven + NASA9 if seven_first else NASA9 + seven
+    result = reading(text)
+    assert set(result.compiled) == {"HCl(g)", "Al(c)", "CH2(S)(g)"}
+    assert result.compiled["CH2(S)(g)"].document == reading(CHEMKIN).compiled["CH2(S)(g)"].document
+    assert [line for _, line, _ in skips(result)] == [7 if seven_first else 7 + len(LINES)]
+
+
+def test_the_line_of_temperatures_is_no_name():
+    result = reading(changed(NASA9, LINES[2], "!" + LINES[2]))
+    assert list(result.compiled) == ["Al(c)"]
+    assert "no name before the composition" in skips(result)[0][2]

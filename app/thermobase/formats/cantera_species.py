@@ -1,5 +1,6 @@
 """The species of a Cantera YAML file, each with the state that the file's phases give it."""
 
+import re
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
@@ -18,10 +19,12 @@ from thermobase.limits import Limits
 
 # By model: the document's form, and the number of coefficients in a range.
 _POLYNOMIALS = {"NASA7": ("nasa7", 7), "NASA9": ("nasa9", 9), "Shomate": ("shomate", 7)}
-_GAS_MODELS = frozenset({"ideal-gas", "Redlich-Kwong", "Peng-Robinson", "plasma", "pure-fluid"})
+# With the spellings of earlier versions, such as IdealGas, ideal-gas-VPSS and RedlichKwongMFTP.
+_GAS_MODEL = re.compile(r"ideal-?gas|Redlich-?Kwong|Peng-?Robinson|plasma|pure-?fluid", re.IGNORECASE)
 _NOT_PURE = {
-    **dict.fromkeys(("ideal-surface", "coverage-dependent-surface", "edge"), "a surface"),
+    **dict.fromkeys(("ideal-surface", "coverage-dependent-surface", "edge", "Surface", "Edge"), "a surface"),
     **dict.fromkeys(("HMW-electrolyte", "Debye-Huckel", "ideal-molal-solution"), "an electrolyte solution"),
+    "binary-solution-tabulated": "a tabulated solution",
     "electron-cloud": "a metal's electron cloud",
 }
 _UNLIMITED_RANGE = (100.0, 5000.0)
@@ -99,7 +102,8 @@ def _homes(
     for phase in phases if isinstance(phases, list) else ():
         for section, name in _listed(phase) if isinstance(phase, dict) else ():
             known = homes.setdefault((section, name), [])
-            if all(other.get("thermo") != phase.get("thermo") for other in known[:20]) and len(known) < 20:
+            models = [None, "none", *(other.get("thermo") for other in known)]
+            if phase.get("thermo") not in models and len(known) < 20:
                 known.append(phase)
             if name and (section, name) not in defined:
                 elsewhere = f"takes it from {quoted(section)}; import that file too"
@@ -142,7 +146,7 @@ def _species(name: str, line: int, entry: Any, scopes: list[Node], phases: list[
     formula, segments = _formula(entry), _segments(thermo, units, findings)
     comment = plain(" ".join(map(str, notes)))
     species = Species(name, line, formula, "gas", segments, comment, findings, standard_pressure=pressure)
-    if not _GAS_MODELS.intersection(models) and (models or _has_constant_volume(entry)):
+    if not any(map(_GAS_MODEL.match, models)) and (models or _has_constant_volume(entry)):
         wet = any("liq" in f"{phase.get('name')} {phase.get('thermo')}".lower() for phase in phases)
         species.kind = "liquid" if wet else condensed_kind(species)
     return species
@@ -200,6 +204,9 @@ def _segments(thermo: Node, units: Node, findings: list[Finding]) -> list[dict[s
 
 def _constant_cp(thermo: Node, units: Node, findings: list[Finding]) -> dict[str, Any]:
     """Cantera's defaults hold for the values. It sets no limits by default, but a segment needs them."""
+    absent = [key for key in ("h0", "s0", "cp0") if key not in thermo]
+    if len(absent) == 3:
+        raise Unreadable("the constant-cp entry is a placeholder with none of h0, s0 and cp0")
     T0 = quantity(thermo.get("T0", T298), "T0", TEMPERATURE, units)
     H = quantity(thermo.get("h0", 0), "h0", ENTHALPY, units)
     S, Cp = (quantity(thermo.get(key, 0), key, ENTROPY, units) for key in ("s0", "cp0"))
@@ -213,7 +220,7 @@ def _constant_cp(thermo: Node, units: Node, findings: list[Finding]) -> dict[str
         low, high = low or min(_UNLIMITED_RANGE[0], T0), high or max(_UNLIMITED_RANGE[1], T0)
         message = f"The source does not limit its constant Cp; it is served from {low:g} to {high:g} K."
         findings.append(warning("range", message))
-    if absent := [key for key in ("h0", "s0", "cp0") if key not in thermo]:
+    if absent:
         message = f"The source leaves out {' and '.join(absent)}, which Cantera takes to be zero."
         findings.append(warning("default", message))
     return {"T": [low, high], "cp": {"0": Cp}, "anchor": {"T": T0, "H": H, "S": S}}

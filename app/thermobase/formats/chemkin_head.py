@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from thermobase.core.elements import elements
 from thermobase.core.formula import Formula
 from thermobase.errors import quoted
 from thermobase.formats.columns import Line, Unreadable, composition, number
@@ -19,6 +20,8 @@ _MIDDLE = re.compile(rf"(?:([A-Za-z?]{{1,2}})(?: +|$))?(?:({_T}) *[A-Za-z?]?)?(?
 _PAIR = re.compile(r"([A-Za-z]{1,2})[ /]*(-?[0-9.]+(?:[Ee][-+][0-9]+)?)[ /,]*")
 # Counts of four digits and more, which push the fields out of their columns.
 _WIDE_COMPOSITION = re.compile(r"(?<=   )(?:[A-Za-z]{1,2} {0,4}[0-9]{1,9} {0,20}){1,6}$")
+_EARLY_FIELD = re.compile(r" (?:[A-Za-z] |[A-Za-z]{2})(?:  [1-9]| [1-9]\.| [1-4][0-9])")
+_DATE = re.compile(r"[A-Za-z][ 0-9][0-9]/[0-9]{2}")
 _PHASE_COLUMN = 44
 
 
@@ -29,13 +32,16 @@ class Head(NamedTuple):
     letter: str  # G, S, L, C, or empty
     low: float
     high: float
+    # One number stands for either. Both are set where only the coefficients can tell which it is.
     midpoint: float | None
     molar_mass: float | None
 
 
 def name_in(line: Line) -> str:
-    """The first word, which may run on through the date's columns."""
+    """The first word, which may run on through the date's columns if they hold no date."""
     word = plain(line.text).partition(" ")[0]
+    if _DATE.match(line.text, 18):
+        return word[:18]
     return word[:24] if line.text[_PHASE_COLUMN : _PHASE_COLUMN + 1].isalpha() else word[:200]
 
 
@@ -79,7 +85,7 @@ def read_head(line: Line, continued: Sequence[Line]) -> Head:
         raise line.fault("the composition is empty")
     name = name_in(line)
     note = plain(f"{text[:start].lstrip()[len(name) :]} {line.comment}")
-    return Head(name, note, formula, letter, low, high, *_middle(line, tail, formula, low))
+    return Head(name, note, formula, letter, low, high, *_middle(line, tail, formula, low, high))
 
 
 def _added(amounts: dict[str, float], more: dict[str, float]) -> dict[str, float]:
@@ -108,14 +114,16 @@ def _limits(line: Line, at: int) -> tuple[float, float, int]:
 
 
 def _composition(line: Line, at: int) -> tuple[dict[str, float], int]:
-    """The four fields, and where they start. If the letter is displaced, so may they be."""
+    """The fields, and where they start. If the letter is displaced, so may they be, or there are more."""
     readings: dict[int, dict[str, float]] = {}
     faults = []
     for start in dict.fromkeys((24, max(at - 20, 0))):
-        fields = [line.text[column : min(column + 5, at)] for column in range(start, start + 20, 5)]
+        stop = start + max(20, (at - start) // 5 * 5)
+        fields = [line.text[column : min(column + 5, at)] for column in range(start, stop, 5)]
         pairs = [match.groups() for field in fields if field.strip(" 0.") and (match := _FIELD.match(field))]
         try:
-            if line.text[start + 20 : at].strip(" 0."):
+            early = start == 24 and _EARLY_FIELD.fullmatch(line.text, 18, 24)
+            if line.text[stop:at].strip(" 0.") or (early and early[0][1:3].strip().title() in elements()):
                 raise line.fault("the composition does not stand in columns 25 to 44")
             # Fortran reads a blank count as zero.
             readings[start] = composition([(symbol, count.strip() or "0") for symbol, count in pairs], line)
@@ -127,7 +135,9 @@ def _composition(line: Line, at: int) -> tuple[dict[str, float], int]:
             raise faults[0]
         return composition(_PAIR.findall(wide[0]), line), wide.start()
     if len(readings) == 2:
-        if len(line.text.removesuffix("&")) - 80 == at - _PHASE_COLUMN:  # the whole line is displaced
+        if at - _PHASE_COLUMN >= 5 and readings[at - 20].items() <= readings[24].items():
+            del readings[at - 20]  # a fifth field has displaced the letter
+        elif len(line.text.removesuffix("&")) - 80 == at - _PHASE_COLUMN:  # the whole line is displaced
             del readings[24]
         elif readings[24] != readings[max(at - 20, 0)]:
             raise line.fault("the columns are displaced, and the composition can be read in two ways")
@@ -135,7 +145,9 @@ def _composition(line: Line, at: int) -> tuple[dict[str, float], int]:
     return readings[start], start
 
 
-def _middle(line: Line, tail: str, formula: Formula, low: float) -> tuple[float | None, float | None]:
+def _middle(
+    line: Line, tail: str, formula: Formula, low: float, high: float
+) -> tuple[float | None, float | None]:
     """The midpoint and the molar mass. Burcat's and NASA's files have the second in place of the first."""
     match = _MIDDLE.fullmatch(tail.strip())
     if not match:
@@ -144,8 +156,8 @@ def _middle(line: Line, tail: str, formula: Formula, low: float) -> tuple[float 
     value = number(text or "")
     if not value or len(text) <= 2:  # a lone digit counts rotors, or is the line's number
         return None, None
-    decimals = len(text.partition(".")[2].rstrip("0"))
+    decimals = len(f"{value:.9f}".partition(".")[2].rstrip("0"))
     weighs = abs(value - formula.molar_mass) < 0.002 * value
     if quality or decimals >= 4 or (weighs and decimals) or (value < low and (weighs or decimals)):
-        return None, value
+        return value if low < value < high and not quality else None, value
     return value, None

@@ -10,21 +10,30 @@ from thermobase.core.findings import Finding
 from thermobase.core.model import PhaseKind
 from thermobase.formats.base import Skipped
 from thermobase.formats.chemkin_head import Head, has_limits, name_in, read_head
-from thermobase.formats.columns import Line, Unreadable, holds_coefficients, lines_of, number, row
+from thermobase.formats.columns import (
+    OTHER_SECTION,
+    Line,
+    Unreadable,
+    holds_coefficients,
+    lines_of,
+    number,
+    row,
+)
 from thermobase.formats.species import Species, condensed_kind, no_records, settle_states, warning
 from thermobase.limits import Limits
 
 _THERMO = re.compile(r"\s*THER(?:MO?)?(?:\s+(?:ALL|NASA9))?((?:\s+[0-9.]+)*)$", re.IGNORECASE)
 _END = re.compile(r"\s*END(?:\s*OF\s*\w+|\s+\w+)?$", re.IGNORECASE)
-_OTHER_SECTION = re.compile(
-    r"\s*(?:REAC(?:TIONS?)?(?:\s+[A-Z/]+){0,2}|TRAN(?:SPORT)?(?: ALL)?)$", re.IGNORECASE
-)
+_SECTION = re.compile(r"\s*(SITE|BULK|END|THER|REAC)\w*(?=[\s/]|$)", re.IGNORECASE)
+_SLASHED = re.compile(r"/[^/]*/")
+_MORE_RANGES = re.compile(r"\s*TEMP(?:\s+[0-9.]+){3,}$", re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+0-9.EeDd ,]+")
 _EXPONENT = re.compile(r"[0-9.][EeDd]")
 _FIRST_LINE_NUMBER = re.compile(r"(?:.. |. [0-9])1 *&?$")
 _LINE_NUMBER = re.compile(r" ([1-4])$")
 _MOST_CONTINUATIONS = 30
 _USUAL_MIDPOINT = 1000.0
+_CLOSE_JOIN, _ROUGH_JOIN = 2e-4, 1e-2  # as `_mismatch` measures them
 _KINDS: dict[str, PhaseKind] = {"": "gas", "G": "gas", "L": "liquid", "S": "solid", "C": "solid"}
 
 
@@ -32,11 +41,15 @@ def records(text: str, limits: Limits) -> list[Species | Skipped]:
     """Every record, and every run of coefficients that belongs to none."""
     found: list[Species | Skipped] = []
     unstated = []
-    for block, midpoint, ended in _blocks(lines_of(text)):
+    lines = lines_of(text)
+    adsorbed = _on_sites(lines)
+    for block, midpoint, ended in _blocks(lines):
         limits.check("max_substances", len(found) + 1, "records in a file")
         try:
             if ended:
                 raise Unreadable(f"It stands after line {ended}, which ends the thermodynamic data.")
+            if adsorbed and name_in(block[0]).upper() in adsorbed:
+                raise Unreadable("It is a surface species: the mechanism lists it under SITE.")
             head, species = _species(block, midpoint)
         except Unreadable as error:
             name = "(no name)" if _is_row(block[0].text) else name_in(block[0])
@@ -49,6 +62,18 @@ def records(text: str, limits: Limits) -> list[Species | Skipped]:
         raise no_records(text, "CHEMKIN record of a name line and three lines of coefficients")
     settle_states(unstated)
     return found
+
+
+def _on_sites(lines: Sequence[Line]) -> set[str]:
+    """The names that a surface mechanism declares. Their records often have the phase letter of a solid."""
+    names: set[str] = set()
+    inside = False
+    for line in lines:
+        if section := _SECTION.match(line.text):
+            inside = section[1].upper() == "SITE" and line.text[section.end() :].lstrip()[:1] in ("", "/")
+        if inside := inside and not has_limits(line.text):
+            names.update(_SLASHED.sub(" ", line.text).upper().split())
+    return names
 
 
 def _is_row(text: str) -> bool:
@@ -71,7 +96,7 @@ def _blocks(lines: Sequence[Line]) -> Iterator[tuple[Sequence[Line], float | Non
             if keyword := _THERMO.match(line.text):
                 midpoint, ended, begun = _default_midpoint(keyword[1]), 0, True
                 continue
-            if _END.match(line.text) or _OTHER_SECTION.match(line.text):
+            if _END.match(line.text) or OTHER_SECTION.match(line.text):
                 ended = ended or (line.number if begun else 0)
                 continue
         if (not start or _THERMO.match(lines[start - 1].text)) and (default := _default_midpoint(line.text)):
@@ -81,8 +106,9 @@ def _blocks(lines: Sequence[Line]) -> Iterator[tuple[Sequence[Line], float | Non
         last = min(start + _MOST_CONTINUATIONS, len(lines)) if headed else start
         while at < last and lines[at - 1].text.endswith("&") and not rows[at]:
             at += 1
-        first_row = at
-        while rows[at] and at < first_row + 3:
+        extended = headed and at < len(lines) and bool(_MORE_RANGES.match(lines[at].text))
+        first_row = at = at + extended
+        while rows[at] and (extended or at < first_row + 3):
             at += 1
         if ended or not begun:
             is_record = (headed and (at > first_row or not ended)) or (at == first_row + 3 and not ended)
@@ -115,6 +141,8 @@ def _species(lines: Sequence[Line], default: float | None) -> tuple[Head, Specie
     start = 1
     while start < len(lines) and lines[start - 1].text.endswith("&") and not _is_row(lines[start].text):
         start += 1
+    if start < len(lines) and _MORE_RANGES.match(lines[start].text):
+        raise lines[start].fault("TEMP starts CHEMKIN-PRO's form for more than two ranges, which is not read")
     if len(lines) - start < 3:
         raise Unreadable(
             f"The record is cut off at line {lines[-1].number}: "
@@ -122,8 +150,13 @@ def _species(lines: Sequence[Line], default: float | None) -> tuple[Head, Specie
         )
     head = read_head(lines[0], lines[1:start])
     a = _coefficients(lines[start:])
+    lower, upper = a[7:14], a[:7]
+    if head.midpoint and head.molar_mass:
+        usual = _mismatch(lower, upper, default or _USUAL_MIDPOINT)
+        joins = _mismatch(lower, upper, head.midpoint) < min(usual, _ROUGH_JOIN)
+        head = head._replace(molar_mass=None) if joins else head._replace(midpoint=None)
     findings: list[Finding] = []
-    segments = _segments(head, a[7:14], a[:7], default, findings)
+    segments = _segments(head, lower, upper, default, findings)
     species = Species(
         head.name,
         lines[0].number,
@@ -185,7 +218,8 @@ def _segments(
             findings.append(warning("midpoint", message))
         preferred, other = (lower, upper) if middle >= high else (upper, lower)
         return [{"T": [low, high], "nasa7": preferred if any(preferred) else other}]
-    if distinct and head.midpoint is None and default is None and not _meet(lower, upper, middle):
+    guessed = distinct and head.midpoint is None and default is None
+    if guessed and not _mismatch(lower, upper, middle) <= _CLOSE_JOIN:
         raise Unreadable(
             "Neither the record nor the file gives a midpoint, and the two ranges do not meet at 1000 K."
         )
@@ -201,7 +235,7 @@ def _segments(
     return segments
 
 
-def _meet(lower: list[float], upper: list[float], T: float) -> bool:
-    """Whether the two sets were fitted to join at T."""
+def _mismatch(lower: list[float], upper: list[float], T: float) -> float:
+    """How far the two sets are from joining at T: the largest step in Cp, H/T or S, as a fraction of Cp."""
     (Cp1, H1, S1), (Cp2, H2, S2) = (forms.from_nasa(T, T, a, R).evaluate(T) for a in (lower, upper))
-    return max(abs(Cp2 - Cp1), abs(H2 - H1) / T, abs(S2 - S1)) <= 2e-4 * abs(Cp1)
+    return max(abs(Cp2 - Cp1), abs(H2 - H1) / T, abs(S2 - S1)) / (abs(Cp1) or 1e-30)

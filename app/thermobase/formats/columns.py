@@ -19,6 +19,9 @@ _TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")
 _TYPOGRAPHY = str.maketrans("\xa0−–\f", " -- ")
 _LONGEST = 400  # of a line; what lies beyond is no part of any record
 
+OTHER_SECTION = re.compile(r"\s*(REAC(TIONS?)?(\s+[A-Z/]+){0,2}|TRAN(SPORT)?( ALL)?)$", re.IGNORECASE)
+"""The line on which a mechanism's reactions or transport data start."""
+
 
 class Unreadable(ValueError):
     """A record that cannot be read as its author meant it. The message is the cause."""

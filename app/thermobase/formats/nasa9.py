@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from thermobase.formats import chemkin
 from thermobase.formats.base import Record, Skipped
+from thermobase.formats.chemkin_head import has_limits
 from thermobase.formats.nasa9_records import HEADER, records
 from thermobase.formats.nasa9_substances import substances
 from thermobase.formats.nasa9_writer import write
@@ -12,6 +14,7 @@ from thermobase.limits import DEFAULT_LIMITS, Limits
 __all__ = ["detect", "read", "write"]
 
 _START = re.compile(rf"^ {{0,8}}{HEADER.pattern}.*\n\s{{0,200}}[0-9]+\.[0-9]*[ \t]+[0-9]+\.", re.MULTILINE)
+_BLOCK = re.compile(r"^(?= {0,8}THER(?:MO?)?\b)", re.MULTILINE | re.IGNORECASE)
 
 
 def detect(text: str) -> bool:
@@ -20,4 +23,15 @@ def detect(text: str) -> bool:
 
 
 def read(text: str, limits: Limits = DEFAULT_LIMITS) -> Iterator[Record | Skipped]:
-    return substances(records(text, limits))
+    """A mechanism may have THERMO blocks of NASA-7 records too, and those are read as CHEMKIN."""
+    blocks = _BLOCK.split(text)
+    seven = [not detect(block) and any(map(has_limits, block.split("\n"))) for block in blocks]
+    mixed = any(seven) and detect(text)
+    yield from substances(records(_without(blocks, seven) if mixed else text, limits))
+    if mixed:
+        yield from chemkin.read(_without(blocks, [not other for other in seven]), limits)
+
+
+def _without(blocks: list[str], unwanted: list[bool]) -> str:
+    """The text with some of its blocks as blank lines, so that the other lines keep their numbers."""
+    return "".join("\n" * b.count("\n") if out else b for b, out in zip(blocks, unwanted, strict=True))

@@ -13,6 +13,7 @@ from thermobase.documents.schema import exponent_key
 from thermobase.errors import quoted
 from thermobase.formats.base import Skipped
 from thermobase.formats.columns import (
+    OTHER_SECTION,
     Line,
     Unreadable,
     composition,
@@ -31,6 +32,7 @@ HEADER = re.compile(r" ?[0-9]{1,2} .{6,8}?(?<= )[A-Za-z]{1,2} *-?[0-9]*\.?[0-9]"
 """The start of a record's second line: the number of intervals, a date code, and the first element."""
 
 _KEYWORD = re.compile(r"\s*(END|END\s+(PROD|REAC)\w*|ENDOFDATA|THERMO?(\s+\w+)*)$", re.IGNORECASE)
+_NO_NAME = re.compile(rf"{_KEYWORD.pattern}| *[0-9]+\.[0-9]* +[0-9]+\.", re.IGNORECASE)
 _LOOSE_HEADER = re.compile(r"(.*\S) +([0-9]{1,2}) +([0-9]*\.[0-9]*) +(\S+)")
 _LOOSE_PAIR = re.compile(r" *([A-Za-z]{0,2}) *(-?(?:[0-9]+\.?[0-9]*|\.[0-9]+))")
 _INTERVAL = re.compile(r" *([0-9]+\.?[0-9]*) +([0-9]+\.[0-9]{3}(?=[1-8] +-?[0-9]\.)|[0-9]+\.?[0-9]*)(.*)")
@@ -82,6 +84,8 @@ def _strays(lines: Sequence[Line], at_end: bool) -> Iterator[Skipped]:
     """The remains of records whose first two lines are damaged, or within which the file ends."""
     reported = -1
     for at, line in enumerate(lines):
+        if OTHER_SECTION.match(line.text):
+            return
         if holds_coefficients(line.text):
             if reported < 0 or at > reported + 2:
                 first = lines[max(at - 3, reported + 1)]
@@ -94,7 +98,7 @@ def _strays(lines: Sequence[Line], at_end: bool) -> Iterator[Skipped]:
 
 
 def _record(name: str, lines: Sequence[Line], reactant: bool) -> Nasa9Species:
-    if len(lines) < 2 or holds_coefficients(lines[0].text) or _KEYWORD.match(lines[0].text):
+    if len(lines) < 2 or holds_coefficients(lines[0].text) or _NO_NAME.match(lines[0].text):
         raise lines[0].fault("there is no name before the composition")
     header = lines[1]
     if header.text[1] == " ":  # the leading blank was lost
@@ -131,7 +135,7 @@ def _record(name: str, lines: Sequence[Line], reactant: bool) -> Nasa9Species:
         segments,
         plain(f"{lines[0].text.lstrip()[len(name) :]} {lines[0].comment}"),
         findings,
-        code=plain(header.text[3:9]),
+        code=plain(header.text[3:10]),
         molar_mass=molar_mass or None,
         DfH298=DfH298,
         H298_H0=H298_H0 or None,
@@ -150,8 +154,9 @@ def _header(line: Line) -> tuple[dict[str, float], int, float | None, float | No
         if any(field.strip() and (number(field) is None or "." not in field) for field in numbers):
             raise line.fault("the molar mass or the enthalpy of formation is not a number")
     except Unreadable:
-        loose = _LOOSE_HEADER.fullmatch(text[9:])
-        if not loose or text[9] != " " or _LOOSE_PAIR.sub("", loose[1]) or number(loose[4]) is None:
+        start = text.find(" ", 9, 11)  # the date code may stand one column late
+        loose = _LOOSE_HEADER.fullmatch(text, start) if start > 0 else None
+        if not loose or _LOOSE_PAIR.sub("", loose[1]) or number(loose[4]) is None:
             raise
         amounts = composition(_LOOSE_PAIR.findall(loose[1]), line)
         phase, numbers = loose[2], [loose[3], loose[4]]

@@ -187,7 +187,7 @@ def _phase_word(record: Nasa9Species, suffixes: set[str]) -> str:
         return "crystal" if suffix == "c" and not suffixes & {"a", "b"} else _GREEK[suffix]
     if not suffix:
         return "liquid" if comment.startswith("liq") else "condensed"
-    return _WORDS.get(suffix, suffix)
+    return "liquid" if re.fullmatch(r"L[0-9]+", suffix) else _WORDS.get(suffix, suffix)
 
 
 def _continuous(lower: Nasa9Species, upper: Nasa9Species) -> bool:

@@ -16,7 +16,7 @@ from thermobase.formats.base import Record, Skipped
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _SUFFIX = re.compile(r".\(([^()]{1,8})\)(?:,[^()]*)?$")
-_LIQUID = re.compile(r"l|liq|liquid", re.IGNORECASE)
+_LIQUID = re.compile(r"l[0-9]*|liq|liquid", re.IGNORECASE)
 _SOLID = re.compile(r"cr.*|gr|solid", re.IGNORECASE)
 _SACKUR_TETRODE = -1.1517  # S/R of a gas of 1 g/mol at 1 K and 1 bar
 
@@ -34,6 +34,7 @@ class Species:
     findings: list[Finding] = field(default_factory=list)
     molar_mass: float | None = None
     standard_pressure: float | None = None
+    next_phase: "Species | None" = None  # a record of the same name that starts where this one ends
 
     @property
     def low(self) -> float:
@@ -75,7 +76,10 @@ def spells(name: str, formula: Formula) -> bool:
 
 
 def joined(records: Iterable[Species | Skipped]) -> Iterator[Species | Skipped]:
-    """The records, with each one that carries on where an earlier one of its name ends added to that one."""
+    """The records, with each one that carries on where an earlier one of its name ends added to that one.
+
+    A liquid that adjoins a solid of its name becomes that solid's next phase.
+    """
     first: dict[tuple[str, PhaseKind], Species] = {}
     kept: list[Species | Skipped] = []
     for record in records:
@@ -92,7 +96,13 @@ def joined(records: Iterable[Species | Skipped]) -> Iterator[Species | Skipped]:
                     known.findings += record.findings
                     continue
         kept.append(record)
-    yield from kept
+    molten = set()
+    for (name, kind), solid in first.items():
+        liquid = first.get((name, "liquid")) if kind == "solid" else None
+        if liquid and liquid.low == solid.high and liquid.formula.amounts == solid.formula.amounts:
+            solid.next_phase = liquid
+            molten.add(id(liquid))
+    yield from (record for record in kept if id(record) not in molten)
 
 
 def document(
@@ -113,15 +123,27 @@ def document(
 
 
 def mechanism_record(species: Species, format: str, title: str) -> Record:
-    """A mechanism's species as a substance of one phase, labelled with its name as it stands."""
-    origin = f"gives its source as: {species.comment}" if species.comment else "names no source."
-    phase = {"kind": species.kind, "segments": species.segments}
-    data = document(species, species.name, format, [f"An imported {title} record that {origin}"], [phase])
+    """A mechanism's species as a substance, labelled with its name as it stands."""
+    run = [species, species.next_phase] if species.next_phase else [species]
+    origins = [f"gives its source as: {one.comment}" if one.comment else "names no source." for one in run]
+    citations = [f"An imported {title} record that {origin}" for origin in dict.fromkeys(origins)]
+    phases = [{"kind": one.kind, "segments": one.segments} for one in run]
+    data = document(species, species.name, format, citations, phases)
     if species.comment:
         data["source"]["fields"] = {"comment": species.comment}
     if species.kind == "gas" and species.standard_pressure:
         data["standard_pressure"] = species.standard_pressure
-    return Record(species.name, species.line, data, tuple(species.findings))
+    findings = [finding for one in run for finding in one.findings]
+    return Record(species.name, species.line, data, (*findings, *_charge_findings(species)))
+
+
+def _charge_findings(species: Species) -> Iterator[Finding]:
+    """An ion's record often leaves out the element E, or gives it the sign of the charge."""
+    formula = species.formula
+    spelt = formula_in(species.name) if species.name.endswith(("+", "-")) else None
+    if spelt and dict(spelt.atoms) == dict(formula.atoms) and spelt.charge * formula.charge <= 0:
+        message = f"The name is {species.name}, but the record's composition, which is used, is {formula}."
+        yield warning("composition", message)
 
 
 def suffix_of(species: Species) -> str:

@@ -29,6 +29,7 @@ from tests.formats.nasa_support import (
     through_ck2yaml,
     written,
 )
+from tests.formats.specimens import janaf_text
 from thermobase.errors import Invalid
 
 FORMATS = ("nasa9", "chemkin", "cantera")
@@ -326,3 +327,21 @@ def test_what_is_written_reads_back_within_its_stated_errors(format, substance):
         missed = np.abs(served(back, T) - served(substance, T))
         assert (missed <= stated + 1e-4 * np.array([1, back.model.high, 1])).all()
     assert_close(served(back, 298.15), served(substance, 298.15), 298.15, 1e-6)
+
+
+def test_shortened_names_never_mix_the_phases_of_two_substances():
+    titles = {"cr": False, "l": False, "cr,l": True}
+    text = "".join(janaf_text(f"X (BeAl6O10)\tAl6Be1O10({state})", melts) for state, melts in titles.items())
+    tables = list(reading(text).compiled.values())
+    again = list(reading(written("nasa9", tables)).compiled.values())
+    assert [substance.id for substance in again] == ["BeAl6O10_cr(c)", "BeAl6O10_li(c)", "BeAl6O10(c)"]
+    for table, copy in zip(tables, again, strict=True):
+        assert [phase.kind for phase in copy.model.phases] == [phase.kind for phase in table.model.phases]
+        for T in (400, 1100):
+            assert served(copy, T) == pytest.approx(served(table, T), rel=1e-3)
+
+
+def test_a_long_suffix_of_the_source_is_kept_whole():
+    text = written("nasa9", [glenn_library().compiled["WO3(c)"]])
+    assert "\nWO3(III,II) " in text
+    assert list(reading(text).compiled) == ["WO3(c)"]

@@ -84,24 +84,43 @@ def species_of(
 ) -> list[Written]:
     """A species for each stretch, gases first. Names that need no change are handed out first.
 
-    Substances that were read from the format `spelling` keep their records' names.
+    Substances that were read from the format `spelling` keep their records' names. Readers join phases by
+    their stem, so those of one substance share it, and no other substance has it.
     """
-    wanted: list[tuple[str, str, Item, Stretch]] = []
+    parts: list[tuple[Item, Stretch]] = []
+    families: list[tuple[str, dict[int, str]]] = []  # a stem, and the suffix of each part that has it
     for item in items:
         assert item.model is not None
+        phases: dict[str, dict[int, str]] = {}
         seen: Counter[str] = Counter()
         for stretch in (part for whole in stretches(item.model) for part in divide(whole)):
             stem, suffix = _name(item, stretch, spelling)
+            stem = f"X{stem}" if _KEYWORD.match(stem) else stem
             seen[suffix] += 1
             if suffix:
-                suffix = f"({suffix}{seen[suffix] if seen[suffix] > 1 else ''})"
-            wanted.append((f"X{stem}" if _KEYWORD.match(stem) else stem, suffix, item, stretch))
-    wanted.sort(key=lambda entry: entry[3].phase.kind != "gas")
+                number = seen[suffix] if seen[suffix] > 1 else ""
+                phases.setdefault(stem, {})[len(parts)] = f"({suffix}{number})"
+            else:
+                families.append((stem, {len(parts): ""}))
+            parts.append((item, stretch))
+        families += phases.items()
     names = Names(width, _ALLOWED, first=_FIRST, reserved=reserved, ignore_case=False)
     intact = re.compile(f"(?=[{_FIRST}])[{_ALLOWED}]{{1,{width}}}")
-    order = sorted(range(len(wanted)), key=lambda at: not intact.fullmatch(wanted[at][0] + wanted[at][1]))
-    given = {at: names.take(*wanted[at][:2]) for at in order}
-    return [Written(given[at], item, stretch) for at, (_, _, item, stretch) in enumerate(wanted)]
+
+    def precedence(family: tuple[str, dict[int, str]]) -> tuple[bool, bool]:
+        stem, suffixes = family
+        changed = not all(intact.fullmatch(stem + suffix) for suffix in suffixes.values())
+        return changed, parts[min(suffixes)][1].phase.kind != "gas"
+
+    given: dict[int, str] = {}
+    for stem, suffixes in sorted(families, key=precedence):
+        wanted = list(suffixes.values())
+        if wanted[0] and len(stem) + max(map(len, wanted)) > width:  # half a bracket would pass for a phase
+            stem = re.sub(r"[()]+", "_", stem).rstrip("_")
+        claim = ["()"] if wanted[0] else []  # no phase has this suffix: it keeps the stem from others
+        given.update(zip(suffixes, names.take_all(stem, wanted + claim), strict=False))
+    order = sorted(range(len(parts)), key=lambda at: parts[at][1].phase.kind != "gas")
+    return [Written(given[at], *parts[at]) for at in order]
 
 
 def _name(item: Item, stretch: Stretch, spelling: str | None) -> tuple[str, str]:
@@ -111,16 +130,18 @@ def _name(item: Item, stretch: Stretch, spelling: str | None) -> tuple[str, str]
     label = item.id[:-3]
     if source and source.format == spelling and source.name:
         label = source.name
-        if len(phase.labels) == 1 and (own := re.fullmatch(r"(.+?)\(([^()]+)\)", phase.labels[0])):
+        if len(phase.labels) == 1 and (own := re.fullmatch(r"(.+?)\(([^()]{1,6})\)", phase.labels[0])):
             return (own[1], own[2]) if own[1] == label else (phase.labels[0], "")
         if len(phase.labels) == 1:
             return phase.labels[0], ""
-    if document.state == "gas" or (source and source.format in ("chemkin", "cantera")):
+    from_mechanism = source is not None and source.format in ("chemkin", "cantera")
+    if document.state == "gas" or (from_mechanism and not stretch.index):
         return label, ""
     if phase.kind != "solid":
         return label, "L" if phase.kind == "liquid" else "g"
-    word = phase.name.rstrip("0123456789").strip()
-    return label, _SUFFIXES.get(word) or re.sub(r"[^A-Za-z0-9'-]", "", phase.name)[:5] or "cr"
+    word = phase.name.rstrip("0123456789").strip().removeprefix("crystal ")
+    known = "ms" if word.startswith("metastable") else _SUFFIXES.get(word)
+    return label, known or re.sub(r"[^A-Za-z0-9'-]", "", word)[:5] or "cr"
 
 
 def submitted(species: Written, segment: Segment) -> SegmentEntry | None:

@@ -8,7 +8,7 @@ import re
 import textwrap
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from thermobase.documents.schema import Reference
 from thermobase.errors import Invalid
@@ -89,18 +89,21 @@ class Names:
 
     def take(self, wanted: str, suffix: str = "") -> str:
         """`wanted` and `suffix`, as nearly as may be. The first is shortened or numbered, not the second."""
-        stem, suffix = (self._forbidden.sub("_", safe_text(part)) for part in (wanted, suffix))
+        return self.take_all(wanted, [safe_text(suffix)[: self._width // 2]])[0]
+
+    def take_all(self, wanted: str, suffixes: Sequence[str]) -> list[str]:
+        """One name for each suffix, all with the same stem."""
+        stem, *suffixes = (self._forbidden.sub("_", safe_text(part)) for part in (wanted, *suffixes))
         if not self._first.match(stem):
             stem = "X" + stem
-        suffix = suffix[: self._width // 2]
-        room = self._width - len(suffix)
-        name = stem[:room] + suffix
-        plain = self._key(name)
-        while self._key(name) in self._taken:
+        room = self._width - max(map(len, suffixes))
+        names = [stem[:room] + suffix for suffix in suffixes]
+        plain = self._key(names[0])
+        while not self._taken.isdisjoint(map(self._key, names)):
             count = self._counts[plain] = self._counts.get(plain, 1) + 1
-            name = f"{stem[: room - len(str(count)) - 1]}_{count}{suffix}"
-        self._taken.add(self._key(name))
-        return name
+            names = [f"{stem[: room - len(str(count)) - 1]}_{count}{suffix}" for suffix in suffixes]
+        self._taken.update(map(self._key, names))
+        return names
 
 
 def lacks_functions(item: Item) -> str | None:

@@ -90,6 +90,7 @@ def test_tables_may_follow_one_another_in_a_file():
     ("text", "line", "cause"),
     [
         (TEXT[: TEXT.rindex("\t-50") - 2], 18, "cut off"),
+        (TEXT[:-3], 18, "cut off within the last number"),
         (TEXT[: TEXT.index("\n1200") + 3], 18, "cut off"),
         (TEXT[: TEXT.index("\n298.15")], 5, "no row at 298.15 K"),
         (TEXT.replace("\t24.000", "\t"), 8, "lacks one of its first five"),

@@ -18,6 +18,7 @@ HEADER = re.compile(
 _TITLE = re.compile(r"(?P<name>.*?) ?\((?P<formula>\S+)\)\s+(?P<spelling>[^\s(]+)\((?P<state>[a-z, ]+)\)")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
 _TOUCHING = re.compile(r"(-?[0-9]{1,5}\.[0-9]{3})(-?[0-9]{1,5}\.[0-9]{3})")
+_THREE_DECIMALS = re.compile(r"\.[0-9]{3}$")
 _INFINITE = frozenset({"INFINITE", "+INF", "-INF", "INF"})
 _HOLE = re.compile(r"(?:[^\t]*\t){0,4}[ ]*\t\s*[-+.0-9]")
 _STATES = ("cr", "l", "cr,l", "ref", "g", "l,g", "fl")
@@ -85,6 +86,8 @@ def tables(text: str, limits: Limits) -> Iterator[Printed | Skipped]:
         limits.check("max_rows", len(body), "rows in a table")
         try:
             _fill(table, body)
+            if following > len(lines) and not text.endswith("\n") and _ends_short(body):
+                raise _Unreadable(body[-1][0], "The table is cut off within the last number of this row.")
             yield table
         except _Unreadable as fault:
             yield Skipped(f"{table.spelling}({state})", fault.line, fault.reason)
@@ -117,6 +120,13 @@ def _fill(table: Printed, body: list[tuple[int, str]]) -> None:
         raise _Unreadable(table.at_298.line, "H-H(Tr) is not 0 at 298.15 K, so Tr is another temperature.")
     if table.rows[0].T == last.T:
         raise _Unreadable(last.line, "The table is cut off: it has one temperature.")
+
+
+def _ends_short(body: list[tuple[int, str]]) -> bool:
+    """Whether the last number lacks some of the three decimals that the rows before it all end with."""
+    *others, last = (line.split()[-1] for _, line in body[-6:])
+    whole = [bool(_THREE_DECIMALS.search(cell)) for cell in others if _NUMBER.fullmatch(cell)]
+    return bool(whole and all(whole) and _NUMBER.fullmatch(last) and not _THREE_DECIMALS.search(last))
 
 
 def _cells(number: int, line: str) -> tuple[list[float], str]:

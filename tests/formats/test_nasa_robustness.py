@@ -83,3 +83,8 @@ def test_a_damaged_file_gives_only_skipped_records_or_a_refusal(format):
     for _ in range(400):
         with suppress(ThermobaseError):
             reading(mutated(SAMPLES[format], rng), format)
+
+
+def test_a_comment_in_an_unknown_code_page_does_not_stop_the_file():
+    text = SAMPLES["chemkin"]
+    assert documents(reading(b"! \x98\xc0\xc1\xc2\xc3\n" + text.encode())) == documents(reading(text))

@@ -71,7 +71,8 @@ def _detect(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(data)
+        page = _code_page(data)
+        return "latin-1" if page == "cp1251" and b"\x98" in data else page  # the one byte that it lacks
     return "utf-8"
 
 

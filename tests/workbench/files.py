@@ -46,7 +46,7 @@ def _number(cell):
         return cell
 
 
-def xlsx(*sheets):
+def xlsx(*sheets, formats=()):
     import openpyxl
 
     book = openpyxl.Workbook()
@@ -55,6 +55,8 @@ def xlsx(*sheets):
         sheet = book.create_sheet(f"Sheet{number}")
         for row in rows:
             sheet.append(row)
+        for cell, shown in dict(formats).items():
+            sheet[cell].number_format = shown
     saved = io.BytesIO()
     book.save(saved)
     return saved.getvalue()

@@ -270,3 +270,33 @@ def test_uncertainties():
     for header, cell in (("u (%)", "5"), ("u(Cp), J/mol/K", "0.4184"), ("± (cal/mol/K)", "0.1")):
         (column,) = table_of(f"T (K);Cp (cal/mol/K);{header}\n300;2.0;{cell}\n").columns
         assert column.u == pytest.approx([0.4184])
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("T (K),p (torr)\n,x 10^5\n700,2\n", "Row 2 holds a power of ten"),
+        ("T,Cp\nK,J/mol/K\n,(×10⁻³)\n5,2\n", "Row 3 holds a power of ten"),
+        ("T (K),Mean specific heat (J/mol/K)\n700,40\n", "may be ΔH/ΔT"),
+        ("T (K),Cp (J/mol/K),U(Cp) (J/mol/K)\n700,40,1\n", "expanded uncertainty"),
+        ("T (K),H-H25 (J/mol)\n400,6979\n", '"25" or "298.15"'),
+        ("T (°F),H-H77 (J/mol)\n400,6979\n", '"77" or "298.15"'),
+        ("T (K),t (°C),Ht-H0 (J/mol)\n400,126.85,6979\n", '"0" or "273.15"'),
+    ],
+)
+def test_headers_of_papers_that_invite_a_wrong_reading(content, cause):
+    with pytest.raises(Invalid, match=cause):
+        values_of(content)
+
+
+def test_an_unnamed_uncertainty_belongs_to_the_column_before_it():
+    table = table_of("T (K),Cp (cal/g-mol K),u (J/mol/K),S (J/mol/K),u (J/mol/K)\n300,10,0.1,50,0.5\n")
+    assert [(c.values[0], c.u[0]) for c in table.columns] == [pytest.approx((41.84, 0.1)), (50, 0.5)]
+
+
+def test_cells_that_are_formatted_as_percentages_get_a_question():
+    rows = [["T (K)", "Cp (J/mol/K)", "u (%)"], [300, 50, 0.02]]
+    assert table_of(xlsx(rows)).columns[0].u == pytest.approx([0.01])
+    with pytest.raises(Invalid, match="formatted as 2 %") as asked:
+        table_of(book := xlsx(rows, formats={"C2": "0.0%"}))
+    assert table_of(book, column=asked.value.details["choices"][:1]).columns[0].u == pytest.approx([1])

@@ -12,7 +12,7 @@ from thermobase.errors import Invalid, ThermobaseError, quoted
 from thermobase.limits import Limits
 from thermobase.workbench.base import ColumnRead, DataFile, FileRead, ReadOptions, listed, question
 from thermobase.workbench.grid import Grid, read_grid
-from thermobase.workbench.headers import Header, Unit, is_unit, parse_header
+from thermobase.workbench.headers import RELATIVE, Header, Unit, is_unit, parse_header
 from thermobase.workbench.numbers import Cell, NumberReader, decimal_marks, is_blank, is_number
 from thermobase.workbench.sheets import Row
 
@@ -24,12 +24,13 @@ _EXAMPLES = {
     "Phi": ["Phi (J/mol/K)", "Phi (cal/mol/K)", "Phi/R"],
     "H": ["H-H298.15 (J/mol)", "H-H298.15 (kJ/mol)", "H-H0 (cal/mol)"],
     "p": ["p (Pa)", "p (torr)", "p (atm)", "lg p (bar)"],
-    "u": ["u (%)"],
+    "u": ["u (%)", "u (fraction)"],
 }
 _RENAMING = re.compile(r"(?:([0-9]{1,3}):)?([0-9]{1,3}) *= *(.+)", re.DOTALL)
 _COMMENT = re.compile(
     r"(?!#N/A|#Н/Д|#+$|#\S+[!?]$)(?:#|//|!)"
 )  # but not a spreadsheet's error, such as #REF!
+_FACTOR = re.compile(r"[(\[]? ?[x×·*] ?(?:10[-−^0-9⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+|1e[-+]?[0-9]+)[)\]]?", re.IGNORECASE)
 _TRANSITION = re.compile(r"<-+>|transition|lambda|fugacity", re.IGNORECASE)
 
 
@@ -137,8 +138,9 @@ class _Reader:
                 cell = quoted(_at(cells, T.number))
                 cause = "the temperature is missing" if math.isnan(value) else f"{cell} is {value:g} K"
                 raise Invalid(f"Row {row}, column {T.number}: {cause}.", row=row, column=T.number)
+        scales = [header.unit for header in headers.values() if header.quantity == "T" and header.unit]
         for column in others:
-            self._settle_zero(column, headers[column.number], T)
+            self._settle_zero(column, headers[column.number], max(scales, key=lambda unit: unit.offset))
             blank = [row for (row, _), value in zip(rows, column.printed, strict=True) if math.isnan(value)]
             if blank and not grid.is_janaf:
                 self._notes.append(f"Column {column.number} has no value in row {listed(blank)}.")
@@ -196,7 +198,7 @@ class _Reader:
                 raise self._ask(f"{text} Which column holds it?", next(free, 1), examples)
         for number, header in headers.items():
             if header.unit is None and header.quantity != "phase":
-                text = f"Column {number}, {quoted(self._texts[number])}: the unit is missing or unclear."
+                text = f"Column {number}, {quoted(self._texts[number])}: {header.doubt}."
                 raise self._ask(f"{text} What is it?", number, [*_EXAMPLES[header.quantity], "ignore"])
         return headers
 
@@ -249,6 +251,9 @@ class _Reader:
         texts = [str(cell) for cell in cells[:200]]
         if re.sub(r"\W", "", "".join(texts)) == re.sub(r"\W", "", "".join(self._grid.header)):
             return
+        if any(_FACTOR.fullmatch(text) for text in texts):
+            cause = "holds a power of ten. Put it into the unit in the header, as in p (10^-5 torr)"
+            raise Invalid(f"Row {row} {cause}.", row=row)
         if self._grid.delimiter in (" ", ","):
             texts += [" ".join(texts[index : index + 2]) for index in range(min(len(texts), 20))]
         if any(((h := parse_header(text)) and h.unit) or (len(text) > 1 and is_unit(text)) for text in texts):
@@ -260,6 +265,10 @@ class _Reader:
         unit = header.unit
         assert unit is not None
         if unit.name == "%":
+            fractions = all(abs(cell) < 1 for cell in cells if not isinstance(cell, str))
+            if self._grid.has_percentages and fractions and number not in self._renamed:
+                text = f"Column {number}: a cell formatted as 2 % holds 0.02. Are these cells such fractions?"
+                raise self._ask(text, number, ["u (fraction)", "u (%)"])
             cells = [cell.removesuffix("%") if isinstance(cell, str) else cell for cell in cells]
         if unit.per_gram:
             if self._mass is None:
@@ -278,13 +287,15 @@ class _Reader:
         for column in columns:
             if column.quantity != "u":
                 continue
-            of = headers[column.number].of
+            of, before = headers[column.number].of, parse_header(self._texts.get(column.number - 1, ""))
+            if not headers[column.number].named and before and before.quantity in ("S", "Phi"):
+                of = None  # they share their unit with Cp
             owners = [c for c in values if c.quantity == of or (of is None and c.number == column.number - 1)]
             owner = next((c for c in reversed(owners) if c.number < column.number), next(iter(owners), None))
-            if owner is None or owner.quantity == "T":
+            if owner is None or owner.quantity == "T" or not np.isnan(owner.uncertainties).all():
                 del headers[column.number]
                 continue
-            relative = column.values if column.unit.name == "%" else None
+            relative = column.values if column.unit.name in RELATIVE else None
             if owner.unit.logarithm:
                 fraction = column.values / owner.values if relative is None else relative
                 owner.uncertainties = fraction / owner.unit.logarithm
@@ -310,15 +321,18 @@ class _Reader:
                 raise question(text, "column", choices, row=self._grid.header_row, column=column.number)
         return list(kept.values())
 
-    def _settle_zero(self, column: Column, header: Header, T: Column) -> None:
+    def _settle_zero(self, column: Column, header: Header, scale: Unit) -> None:
+        """`scale` is that of the temperatures, or the one that is not kelvins if there are two."""
         if column.quantity != "H":
             return
         named = f"Column {column.number}, {quoted(column.text)}"
         zero, given = column.zero, self._options.T_ref
-        unclear = zero is not None and zero < 200 and not header.zero_has_unit and T.unit.offset
+        unclear = zero is not None and zero < 200 and not header.zero_has_unit and (zero or scale.offset)
         if zero is None or unclear:
             if given is None:
-                choices = ["298.15", "273.15", "0"] if zero is None else [f"{zero:g}", f"{zero + CELSIUS:g}"]
+                choices = ["298.15", "273.15", "0"]
+                if zero is not None:
+                    choices = [f"{zero:g}", f"{zero * scale.size + (scale.offset or CELSIUS):g}"]
                 text = f"{named}: from what temperature, in K, is the enthalpy counted?"
                 raise question(text, "T_ref", choices, row=self._grid.header_row, column=column.number)
             column.zero = given

@@ -33,6 +33,7 @@ class Grid(NamedTuple):
     delimiter: str | None = None
     sheet: str | None = None
     above: tuple[int, ...] = ()  # rows of numbers above the header
+    has_percentages: bool = False  # as of a `Workbook`
 
     @property
     def is_janaf(self) -> bool:
@@ -43,7 +44,8 @@ def read_grid(content: bytes, options: ReadOptions, limits: Limits) -> Grid:
     limits.check("max_upload_bytes", len(content), "bytes in a data file")
     content = unpack(content, limits)
     if content.startswith(b"PK\x03\x04"):
-        return _from_workbook(read_sheets(content, limits), options.sheet)
+        book = read_sheets(content, limits)
+        return _from_workbook(book.sheets, options.sheet)._replace(has_percentages=book.has_percentages)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise Invalid("This is an old xls workbook, or one with a password. Save it as plain xlsx or CSV.")
     text = decode(content, limits, options.encoding).rstrip()

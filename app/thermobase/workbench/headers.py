@@ -29,8 +29,11 @@ class Header(NamedTuple):
     zero: float | None = None  # the temperature that H or Phi is counted from
     zero_has_unit: bool = False
     of: str | None = None  # the quantity that an uncertainty belongs to
+    named: bool = False  # whether the header names that quantity, or only has its unit
+    doubt: str = "the unit is missing or unclear"  # why `unit` is None
 
 
+RELATIVE = {"%": Unit("%", 0.01), "fraction": Unit("fraction", 1.0)}
 _ENERGIES = {"j": 1.0, "kj": 1e3, "mj": 1e-3, "uj": 1e-6, "cal": CALORIE, "kcal": 1e3 * CALORIE}
 _MOLES = {"mol": 1.0, "kmol": 1e3, "mmol": 1e-3}
 _GRAMS = {"g": 1.0, "kg": 1e3, "mg": 1e-3}
@@ -57,6 +60,7 @@ _SPELLINGS = [
         (r"joules?|дж", "j"),
         (r"calories?|cal_?th|кал", "cal"),
         (r"моль|moles?", "mol"),
+        (r"(?<![a-z])(?:g|gram)-?mol", "mol"),
         (r"kelvins?", "k"),
         (r"(?:deg(?:rees?)?\.? ?|град\.? ?|°|\bo) ?(?:celsius|[cс])\b|celsius", "c"),
         (r"(?:deg(?:rees?)?\.? ?|°) ?f\b|fahrenheit", "f"),
@@ -92,6 +96,7 @@ _WORDS = {
     "фаза": "phase",
     "погрешность": "u",
 }
+_ROUNDED_ZEROS = {273.0: CELSIUS, 293.0: CELSIUS + 20, 298.0: T298}
 _ZERO = r"(?P<zero>[0-9]{1,4}(?:[.,][0-9]{1,3})?|tr)(?P<scale>[kc])?"
 _NAMES = [
     (quantity, re.compile(pattern))
@@ -111,6 +116,12 @@ _NAMES = [
 _DOUBT = r"u|σ|sigma|sd|std\.?(?:dev\.?)?|err(?:or)?|unc\.?|uncertainty|±|\+/?-"
 _UNCERTAINTY = re.compile(rf"(?:{_DOUBT})(?:of|in)?(cp|h|p)?|(cp|h|p)(?:{_DOUBT})")
 _LOGARITHM = re.compile(r"(ln|lg|log_?10|log)(?![a-oq-z])[ _(]*(.+)")
+_MEAN = re.compile(r"(?<![a-z])(?:mean|average|avg)(?![a-z])")
+_EXPANDED = re.compile(r"\W*U(?![A-Za-z])")
+_DOUBTS = {
+    "Cp": "a mean heat capacity may be ΔH/ΔT over a wide range, which is not Cp and must be given as ΔH",
+    "u": "U may be an expanded uncertainty, and the weights take one standard deviation",
+}
 _DERIVED = re.compile(r"/ ?r?t(?![a-z])")
 
 
@@ -132,7 +143,14 @@ def parse_header(text: str) -> Header | None:
             return Header("p")
         name, base = ("ln", 1.0) if logarithm[1] == "ln" else ("lg", math.log(10))
         return Header("p", inner.unit._replace(name=f"{name} {inner.unit.name}", logarithm=base))
-    return _split(plain)
+    header = _split(plain)
+    # A mean heat capacity is often ΔH/ΔT from room temperature, and U is commonly twice u.
+    if header and (
+        (header.quantity == "Cp" and _MEAN.search(plain))
+        or (header.quantity == "u" and _EXPANDED.match(text))
+    ):
+        return header._replace(unit=None, doubt=_DOUBTS[header.quantity])
+    return header
 
 
 def is_unit(text: str) -> bool:
@@ -160,8 +178,8 @@ def _split(plain: str) -> Header | None:
         if re.search(r"[ _(]k$", plain[:cut]) and re.match(r"[ _]+(?:j|cal)", rest):
             found = header  # "H-H0 k J/mol" may mean 0 K or kJ
         elif header.quantity == "u":
-            if rest.strip(" (),/_") == "%":
-                return header._replace(unit=Unit("%", 0.01))
+            if unit := RELATIVE.get(rest.strip(" (),/_")):
+                return header._replace(unit=unit)
             kinds = [header.of] if header.of else ["Cp", "H", "p"]
             for kind in kinds:
                 if unit := _unit(rest, kind):
@@ -189,10 +207,11 @@ def _name(text: str) -> Header | None:
             if "zero" not in match.groupdict():
                 return Header(quantity)
             zero = T298 if match["zero"] == "tr" else float(match["zero"].replace(",", "."))
-            zero = zero + CELSIUS if match["scale"] == "c" else {298.0: T298, 273.0: CELSIUS}.get(zero, zero)
+            zero = zero + CELSIUS if match["scale"] == "c" else _ROUNDED_ZEROS.get(zero, zero)
             return Header(quantity, zero=round(zero, 6), zero_has_unit=bool(match["scale"]))
     if match := _UNCERTAINTY.fullmatch(name):
-        return Header("u", of={"cp": "Cp", "h": "H", "p": "p"}.get(match[1] or match[2]))
+        of = {"cp": "Cp", "h": "H", "p": "p"}.get(match[1] or match[2])
+        return Header("u", of=of, named=bool(of))
     return None
 
 

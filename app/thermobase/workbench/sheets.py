@@ -9,6 +9,7 @@ import io
 import re
 import zipfile
 import zlib
+from typing import NamedTuple
 from xml.parsers import expat
 
 from thermobase.errors import Invalid
@@ -28,11 +29,17 @@ _MEMBERS = 2_000
 _ADDRESS = re.compile(r"([A-Za-z]{1,7})([0-9]{1,12})")
 
 
-def read_sheets(content: bytes, limits: Limits) -> dict[str, list[Row]]:
-    """The visible sheets of an xlsx or ods file, by name."""
+class Workbook(NamedTuple):
+    sheets: dict[str, list[Row]]  # the visible ones, by name
+    has_percentages: bool  # whether any cell may show 2 % for the 0.02 that it holds
+
+
+def read_sheets(content: bytes, limits: Limits) -> Workbook:
+    """An xlsx or ods file."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    measured = _measured(content, limits)
+    extent = _Extent(limits)
+    measured = _measured(content, limits, extent)
     try:
         book = CalamineWorkbook.from_filelike(measured)
         grids = {
@@ -45,10 +52,11 @@ def read_sheets(content: bytes, limits: Limits) -> dict[str, list[Row]]:
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         raise Invalid("The file is damaged, or is not an xlsx or ods workbook.") from None
-    return {
+    sheets = {
         name: [(number, [_cell(value) for value in cells]) for number, cells in enumerate(grid, 1)]
         for name, grid in grids.items()
     }
+    return Workbook(sheets, extent.has_percentages)
 
 
 def _cell(value: object) -> Cell:
@@ -59,9 +67,8 @@ def _cell(value: object) -> Cell:
     return str(value).strip()
 
 
-def _measured(content: bytes, limits: Limits) -> io.BytesIO:
+def _measured(content: bytes, limits: Limits, extent: "_Extent") -> io.BytesIO:
     copy = io.BytesIO()
-    extent = _Extent(limits)
     try:
         if content.count(b"PK\x01\x02") > _MEMBERS:
             raise Invalid(f"The file is an archive of more than {_MEMBERS} files, not a workbook.")
@@ -103,6 +110,7 @@ class _Extent:
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
+        self.has_percentages = False
         self._earlier = 0  # cells of the sheets before this one
         self._height = self._width = self._row = self._column = 0
         self._rows = self._columns = 1  # how often ods repeats the current row and cell
@@ -128,6 +136,12 @@ class _Extent:
     def _start(self, tag: str, given: dict[str, str]) -> None:
         name = tag.rpartition(":")[2]
         self._elements += 1
+        if name in ("xf", "numFmt", "table-cell"):
+            self.has_percentages |= (
+                given.get("numFmtId") in ("9", "10")
+                or "%" in given.get("formatCode", "")
+                or given.get("office:value-type") == "percentage"
+            )
         self._string = 0 if name in ("si", "c", "table-cell") else self._string
         if name == "row":
             self._row, self._column = _count(given.get("r"), self._row + 1), 0

@@ -107,10 +107,34 @@ def checks(sheet: Sheet) -> dict[str, Check]:
     )
     x, rises, rounding = (np.log(T), gain, rounding_S) if np.isnan(H).all() else (T, rise, rounding_H)
     slope = _slope(x, Cp, sheet.steps["Cp"], rises, rounding, smooth & (high <= _COARSE * low))
+    slope = _tighter(slope, _close_pairs(T, Cp, sheet.steps["Cp"], smooth & np.isfinite(rises)))
     # Beside a transition Cp may rise to any height without showing in H.
     peak = (twinned | sheet.marked) & (slope.misses > 0)
     found["slope"] = Check(np.where(peak, np.nan, slope.misses), slope.allowed)
     return found
+
+
+def _tighter(one: Check, other: Check) -> Check:
+    taken = np.isfinite(other.misses) & ~(one.ratios >= other.ratios)
+    return Check(*(np.where(taken, second, first) for first, second in zip(one, other, strict=True)))
+
+
+def _close_pairs(T: Array, Cp: Array, steps: Array, smooth: Mask) -> Check:
+    """Two rows that stand close in a coarse table, as at 298.15 and 300 K, must have nearly the same Cp.
+
+    H is printed too coarsely to tell so. Cp is taken to follow the power of T that the rows around show.
+    """
+    misses, allowed = np.full(T.size, np.nan), np.full(T.size, np.nan)
+    spans = np.concatenate([[np.inf], np.log(T[1:] / T[:-1]), [np.inf]])
+    close = smooth & (spans[1:-1] < 0.01) & (10 * spans[1:-1] < np.minimum(spans[:-2], spans[2:]))
+    for low in np.flatnonzero(close):
+        for row, twin in ((low, low + 1), (low + 1, low)):
+            first = low - 1 if low and smooth[low - 1] else twin
+            last = low + 2 if low + 1 < smooth.size and smooth[low + 1] else twin
+            power = np.log(Cp[last] / Cp[first]) / np.log(T[last] / T[first])
+            misses[row] = Cp[row] - Cp[twin] * (T[row] / T[twin]) ** power
+            allowed[row] = steps[row] + steps[twin] + 3 * spans[low + 1] * abs(Cp[twin]) + NOISE
+    return Check(misses, allowed)
 
 
 def _curves(T: Array, Cp: Array, steps: Array, smooth: Mask) -> tuple[Array, Array]:

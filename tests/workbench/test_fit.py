@@ -219,3 +219,52 @@ def test_plain_explanations(rows, options, cause):
 def test_an_error_names_its_file():
     with pytest.raises(Invalid, match=r"File 2 \(b.csv\): Column 2.*2:2=Cp"):
         fitted(paper(HFN), DataFile(b"T (K),Cp\n300,1\n", "b.csv"))
+
+
+def test_an_end_point_is_not_blamed_for_too_short_an_equation():
+    result = fitted(paper(BE3N2))
+    assert not result.outliers
+    assert abs(result.Cp298 - 64.81) < min(2 * result.u_Cp298, 1)
+    short = fitted(paper(BE3N2), form="maier-kelley")
+    assert abs(short.Cp298 - 64.81) < 2 * short.u_Cp298
+    assert any("no outlier at 372.9 K" in note for note in short.notes)
+
+
+def test_the_uncertainty_of_Cp_covers_the_truth_behind_few_enthalpies():
+    T, random = np.linspace(400, 1800, 8), np.random.default_rng(4)
+    enthalpy = np.array([quad(debye, 298.15, t, (1000, 5))[0] + 0.004 * (t**2 - 298.15**2) for t in T])
+    results = [fitted(made(H, T, enthalpy * (1 + 0.005 * random.normal(size=8)))) for _ in range(30)]
+    true = [debye(t, 1000, 5) + 0.008 * t for t in results[0].table.T]
+    assert (
+        np.mean([np.abs(np.subtract(r.table.Cp, true)) < 2 * np.array(r.table.u_Cp) for r in results]) > 0.8
+    )
+    assert sum(bool(result.outliers) for result in results) <= 1
+
+
+@pytest.mark.parametrize("theta", [300, 400, 500])
+def test_an_entropy_from_data_above_50_K_allows_for_the_extrapolation(theta):
+    T = np.linspace(52**0.5, 320**0.5, 25) ** 2
+    Cp = np.array([debye(t, theta, 1) + debye(t, 3 * theta, 2) for t in T])
+    result = fitted(made(CP, T, Cp * (1 + 0.003 * np.random.default_rng(theta).normal(size=25))))
+    entropy = quad(lambda t: (debye(t, theta, 1) + debye(t, 3 * theta, 2)) / t, 0, 298.15)[0]
+    assert abs(result.S298 - entropy) < min(2 * result.u_S298, 0.03 * entropy)
+
+
+@pytest.mark.parametrize(
+    ("form", "spellings"),
+    [
+        ("maier-kelley", ["MaierKelley", "Maier–Kelley", "maier_kelley", "Mayer-Kelly", "MK"]),
+        ("phi", ["Φ", "Phi set", "IVTANTHERMO"]),
+        ("powers", ["polynomial"]),
+        ("einstein", ["Einstein terms", "einstein+gamma"]),
+    ],
+)
+def test_forms_as_people_spell_them(form, spellings):
+    assert {FitOptions(form=spelling).form for spelling in spellings} == {form}
+
+
+def test_the_formula_may_be_an_id():
+    T = np.linspace(298.15, 1500, 12)
+    drafts = [fitted(made(CP, T, zrc(T)), formula=f"ZrC({state})").draft for state in "clg"]
+    assert [compiled(draft).id for draft in drafts] == ["ZrC(c)", "ZrC(c)", "ZrC(g)"]
+    assert drafts[1]["phases"][0]["name"] == "liquid"

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field
+from pydantic_core import to_json
 
 from thermobase.api.auth import Assessor
 from thermobase.api.parameters import Absent, Read, example, refuse_misspelt
@@ -71,7 +72,7 @@ def _data_body(sample: str) -> dict[str, Any]:
 
 async def _answer(request: Request, work: Callable[[bytes], BaseModel]) -> Response:
     def respond(body: bytes) -> Response:
-        return compressed(request, work(body).model_dump_json().encode(), JSON, {"cache-control": "no-store"})
+        return compressed(request, to_json(work(body)), JSON, {"cache-control": "no-store"})
 
     return await heavy_with_body(request, respond)
 

@@ -25,6 +25,7 @@ MOST_EINSTEIN_TERMS = 8
 
 _ASSUMED = 0.01  # the relative uncertainty of a point that states none
 _LEAST_SCATTER = 0.1  # of the assumed uncertainty, in the test for outliers
+_ENTROPY = 2  # among the ties
 _TIE = 1e4  # the weight that holds a value at 298.15 K while the θ are sought
 
 
@@ -54,6 +55,9 @@ class Shape(NamedTuple):
         if (above_zero := enthalpy & (T_ref > 0)).any():
             rows[above_zero] -= self.basis(T_ref[above_zero], with_thetas)[1]
         return rows
+
+
+_USUAL = Shape((0.0, 1.0, -2.0))
 
 
 class Curve(NamedTuple):
@@ -98,13 +102,13 @@ class Problem:
         start, free = free_directions(rows / scale, values)
         return A, start / scale, free / scale[:, None]
 
-    def curve(self, shape: Shape, solution: Solution, root: Array, size: int) -> Curve:
+    def curve(self, shape: Shape, solution: Solution, root: Array, size: int, score: float) -> Curve:
         """Stated uncertainties are widened to match the scatter, but never narrowed."""
         freedom = int(solution.used.sum()) - size
         squares = float(np.sum(solution.residuals[solution.used] ** 2))
         s = math.sqrt(squares / freedom) if freedom > 0 else math.nan
         scale = s if np.isnan(self.points.u).any() else float(np.fmax(s, 1.0))
-        return Curve(shape, solution.x, root * scale, solution.used, s, freedom, criterion(solution, size))
+        return Curve(shape, solution.x, root * scale, solution.used, s, freedom, score)
 
 
 def uncertainties(points: Points, small: float) -> Array:
@@ -159,7 +163,22 @@ def _powers(problem: Problem, shape: Shape, size: int) -> Curve:
         solution = without_outliers(
             lambda used: solve(A, problem.y, used, start, free), rough, size, problem.floor
         )
-    return problem.curve(shape, solution, solution.root, size)
+    usual = min(len(shape.exponents), len(_USUAL.exponents)) - len(problem.ties)
+    score = criterion(solution, size, 0.25 * usual + 0.8 * (size - usual))
+    return problem.curve(shape, solution, solution.root, size, score + _oddness(problem, shape, solution))
+
+
+def _oddness(problem: Problem, shape: Shape, solution: Solution) -> float:
+    """The price of bends that Maier and Kelley's equation lacks, which follows most substances to 1.5 %.
+
+    It grows so slowly that good data outweigh it, but it keeps a curve from bending to reach one bad point.
+    """
+    T = problem.points.T[solution.used]
+    T = np.linspace(T.min(), T.max(), 25)
+    Cp, plain = shape.basis(T)[0] @ solution.x, _USUAL.basis(T)[0]
+    plain /= plain.max(axis=0)
+    departure = np.std(Cp - plain @ np.linalg.lstsq(plain, Cp)[0]) / np.abs(Cp).mean()
+    return 6 * math.log1p(float(np.nan_to_num(departure / 0.015)) ** 2)
 
 
 def fit_einstein(problem: Problem, terms: int | None) -> list[Curve]:
@@ -241,7 +260,9 @@ def _einstein_shapes(problem: Problem, used: Mask, grid: Array, most: int) -> It
     def misses(A: Array) -> Array:
         return np.asarray(y - A @ _non_negative(A, y))
 
-    bounds = math.log(grid[0] / 2), math.log(grid[-1] * 2)
+    # A term that is fully excited at every point would add any entropy at all, unless S(298.15) is given.
+    bounds = math.log(grid[0] * (0.5 if _ENTROPY in problem.ties else 1.5)), math.log(grid[-1] * 2)
+    grid = grid[np.log(grid) > bounds[0]]
     candidates = design(np.log(grid))[:, 1:]
     ln_thetas = np.empty(0)
     for _ in range(most):
@@ -269,4 +290,4 @@ def _einstein(problem: Problem, shape: Shape, used: Mask) -> Curve:
         root = solve(jacobian, solution.residuals, used, None, free).root
     except SingularError:
         root = np.full((jacobian.shape[1], 1), math.nan)
-    return problem.curve(shape, solution, root, size)
+    return problem.curve(shape, solution, root, size, criterion(solution, size, size))

@@ -64,8 +64,21 @@ def fit(files: Sequence[DataFile], options: FitOptions, limits: Limits = DEFAULT
         used[~excluded] = curve.used
         low, high = _range(counted[used], options, from_zero, notes)
         form = "einstein" if from_zero else "powers" if options.form == "auto" else options.form
-        fitted = Fitted(form, curve, curves, points, counted, sigma, used, excluded, low, high)
+        rival = _rival(curve, curves, problem)
+        fitted = Fitted(form, curve, rival, curves, points, counted, sigma, used, excluded, low, high)
         return report(fitted, files, [table.read for table in tables], atoms, options, limits, notes)
+
+
+def _rival(curve: Curve, curves: Sequence[Curve], problem: Problem) -> Curve | None:
+    """The fit with one more term, if the points allow one. It shows what the choice of terms leaves open."""
+    size = len(curve.shape.thetas or curve.shape.exponents)
+    if longer := [other for other in curves if len(other.shape.thetas or other.shape.exponents) > size]:
+        return longer[0]
+    spare = [k for k in _FORMS["powers"] if k not in curve.shape.exponents]
+    if spare and not curve.shape.thetas:
+        with suppress(Invalid):
+            return fit_powers(problem, [(*curve.shape.exponents, spare[0])])[0]
+    return None
 
 
 def _check_one_phase(tables: Sequence[Table], points: Points) -> None:

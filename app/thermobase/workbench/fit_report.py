@@ -12,7 +12,7 @@ from thermobase.core.segment import Segment
 from thermobase.documents.schema import exponent_key
 from thermobase.limits import Limits
 from thermobase.workbench import drafts
-from thermobase.workbench.base import DataFile, FileRead, rounded
+from thermobase.workbench.base import DataFile, FileRead, listed, rounded
 from thermobase.workbench.curves import Curve
 from thermobase.workbench.debye import LowTemperature, low_temperature
 from thermobase.workbench.fit_types import (
@@ -27,6 +27,9 @@ from thermobase.workbench.fit_types import (
 )
 from thermobase.workbench.points import Mask, Points
 
+# The relative uncertainty of H and S below the lowest point: from γT, which may only be standing in for
+# the lattice, and from the Einstein terms.
+_UNMEASURED = (0.6, 0.15)
 _UNITS = {"T": "K", "enthalpy": "J/mol", "H_H0": "J/mol", "H_H298": "J/mol", "H298_H0": "J/mol"}
 _UNITS |= dict.fromkeys(("Cp", "S", "Phi", "Cp298", "S298"), "J/(mol*K)")
 
@@ -34,6 +37,7 @@ _UNITS |= dict.fromkeys(("Cp", "S", "Phi", "Cp298", "S298"), "J/(mol*K)")
 class Fitted(NamedTuple):
     form: str
     curve: Curve
+    rival: Curve | None  # with one more term
     candidates: list[Curve]
     points: Points  # as they were read
     counted: Points  # as they were fitted: enthalpies may have another zero
@@ -68,7 +72,7 @@ def report(
     curve = fitted.curve
     segment, H298_H0 = _segment(fitted, options)
     Cp298, _, S298 = segment.evaluate(T298) if fitted.has_298 else (math.nan,) * 3
-    u_Cp298, u_H298, u_S298 = _deviations(curve, np.array([T298]))[:, 0]
+    u_Cp298, u_H298, u_S298 = _deviations(fitted, np.array([T298]))[:, 0]
     derived = fitted.from_zero and fitted.has_298
     residuals = _residuals(fitted)
     cold = _low_temperature(fitted, atoms, options, notes)
@@ -149,9 +153,22 @@ def _segment(fitted: Fitted, options: FitOptions) -> tuple[Segment, float]:
     return segment.through(T298, 0.0, options.S298 or math.nan), options.H298_H0 or math.nan
 
 
-def _deviations(curve: Curve, T: Array) -> Array:
-    """The standard uncertainties of Cp, H and S; the last two hold for a curve from 0 K."""
-    return np.asarray(np.linalg.norm(curve.shape.basis(T, curve.amplitudes) @ curve.root, axis=2))
+def _deviations(fitted: Fitted, T: Array) -> Array:
+    """The standard uncertainties of Cp, H and S; the last two hold for a curve from 0 K.
+
+    A curve's covariance presumes that its terms are right, so the distance to its rival is added. With
+    powers of T the rival's covariance counts where it is wider; that of a spare θ means nothing.
+    """
+    curves = [fitted.curve, *([fitted.rival] if fitted.rival else [])]
+    values = [curve.shape.basis(T) @ curve.coefficients for curve in curves]
+    counted = curves[:1] if fitted.from_zero else curves
+    spreads = [np.linalg.norm(one.shape.basis(T, one.amplitudes) @ one.root, axis=2) for one in counted]
+    u: Array = np.hypot(np.fmax(spreads[0], spreads[-1]), values[0] - values[-1])
+    if fitted.from_zero:
+        shape, lowest = fitted.curve.shape, fitted.points.T[fitted.used].min(keepdims=True)
+        doubts = np.repeat(_UNMEASURED, [len(shape.exponents), len(shape.thetas)])
+        u[1:] = np.hypot(u[1:], shape.basis(lowest)[1:] @ (doubts * fitted.curve.coefficients))
+    return u
 
 
 def _functions(fitted: Fitted, segment: Segment, H298_H0: float, T: Array) -> FitFunctions:
@@ -160,7 +177,7 @@ def _functions(fitted: Fitted, segment: Segment, H298_H0: float, T: Array) -> Fi
     return FitFunctions(
         T=T.tolist(),
         Cp=Cp.tolist(),
-        u_Cp=_deviations(fitted.curve, T)[0].tolist(),
+        u_Cp=_deviations(fitted, T)[0].tolist(),
         S=S.tolist(),
         H_H0=H_H0.tolist(),
         H_H298=np.where(T == T298, 0 * H_H298, H_H298).tolist(),
@@ -284,9 +301,12 @@ def _remarks(fitted: Fitted, segment: Segment, options: FitOptions) -> Iterator[
     *_, before, last = np.sort(np.append(points.T[fitted.used], fitted.low))
     if last > 2 * before:
         yield f"From {before:g} to {last:g} K the curve rests on one point, which no other checks."
-    end = np.array([fitted.high])
-    if (doubt := float(_deviations(curve, end)[0, 0] / segment.evaluate(fitted.high)[0])) > 0.02:
-        yield f"At {fitted.high:g} K the points fix Cp only to {100 * doubt:.2g} %. Try fewer terms."
+    for end in filter(None, (fitted.low, fitted.high)):
+        if (doubt := float(_deviations(fitted, np.array([end]))[0, 0] / segment.evaluate(end)[0])) > 0.02:
+            yield f"At {end:g} K the points fix Cp only to {100 * doubt:.2g} %."
+    if fitted.rival and (spared := points.T[~fitted.excluded][fitted.rival.used & ~curve.used]).size:
+        where = listed(f"{T:g}" for T in spared)
+        yield f"With one more term there would be no outlier at {where} K: the equation may be at fault."
     if curve.s > 3:
         measure = "times their stated uncertainties" if stated.all() else "%"
         yield f"The points scatter about the curve by {curve.s:.3g} {measure}: the form may not suit them."
@@ -298,7 +318,7 @@ def _remarks(fitted: Fitted, segment: Segment, options: FitOptions) -> Iterator[
         yield "H298_H0 is not given, so H − H(0) and Φ are unknown."
     if not fitted.has_298 and (options.S298 or options.H298_H0) and not fitted.from_zero:
         yield "S298 and H298_H0 are not used, since the range does not reach 298.15 K."
-    yield "The uncertainties come from the scatter of the points alone, and leave out systematic errors."
+    yield "The uncertainties allow for the points' scatter and one more term, but not for systematic errors."
 
 
 def _method(fitted: Fitted) -> str:

@@ -1,18 +1,32 @@
 """What a fit of heat capacities and enthalpies takes and gives."""
 
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
+from pydantic.dataclasses import dataclass
 
+from thermobase.core.equation import split_state
 from thermobase.workbench.base import DraftOptions, FileRead, Finite, Kelvin, Positive, Real, Result
 from thermobase.workbench.debye import LowTemperature
 
 Status = Literal["used", "outlier", "excluded"]
 
 
+_SPELLINGS = {
+    "maier-kelley": r"m[ae][iy]erkell?e?y|kell?e?y|mk",
+    "phi": r"phi|[φϕф]|ivt(anthermo)?|gurvich",
+    "powers": r"powers?(oft)?|poly(nomial)?",
+    "einstein": r"(planck)?einsteins?(gamma|γ)?t?",
+    "shomate": "shomate",
+    "auto": "auto(matic)?",
+}
+
+
 def _form(given: Any) -> Any:
-    return re.sub(r"[\s_–]+", "-", given.strip().lower()) if isinstance(given, str) else given
+    letters = re.sub(r"[\W_]|(?<=.)(set|form|equation|terms)$", "", str(given).strip().lower())
+    return next((form for form, spelt in _SPELLINGS.items() if re.fullmatch(spelt, letters)), given)
 
 
 def _separated(given: Any) -> Any:
@@ -47,8 +61,19 @@ class FitOptions(DraftOptions):
     debye_min: Kelvin | None = Field(None, description="The lowest T of the line of Cp/T against T²")
     debye_max: Kelvin = Field(15.0, description="Its highest T")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _from_id(cls, given: Any) -> Any:
+        """`formula` may be a substance's id, whose state then holds."""
+        if not isinstance(given, Mapping) or not isinstance(given.get("formula"), str):
+            return given
+        formula, state = split_state(given["formula"].strip())
+        implied = {"g": {"state": "gas"}, "l": {"phase": given.get("phase") or "liquid"}}
+        return {**given, "formula": formula, **implied.get(state or "", {})}
 
-class Residual(Result):
+
+@dataclass(slots=True, kw_only=True, config=Result.model_config)  # far smaller than a model
+class Residual:
     """One point. Values are Cp in J/(mol*K), or H(T) − H(T_ref) in J/mol."""
 
     file: int = Field(description="Counted from 1")
@@ -82,7 +107,7 @@ class Candidate(Result):
 
 
 class FitFunctions(Result):
-    """Columns of functions. `u_Cp` is the standard uncertainty that the scatter of the points implies."""
+    """Columns of functions. `u_Cp` is the standard uncertainty from the scatter and the choice of terms."""
 
     T: list[float]
     Cp: list[Real]
@@ -113,7 +138,7 @@ class FitResult(Result):
     Cp298: Real
     S298: Real
     H298_H0: Real
-    u_Cp298: Real = Field(description="From the scatter alone; null for a value that was given")
+    u_Cp298: Real = Field(description="As `u_Cp`; null for a value that was given")
     u_S298: Real
     u_H298_H0: Real
     residuals: list[Residual]

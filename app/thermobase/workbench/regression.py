@@ -134,14 +134,16 @@ def without_outliers(fit: Callable[[Mask], Solution], robust: Array, size: int, 
         used = used | sound
 
 
-def criterion(solution: Solution, size: int) -> float:
-    """Schwarz's criterion for a fit of `size` parameters, with a price on each outlier. Lower is better.
+def criterion(solution: Solution, size: int, charged: float) -> float:
+    """Schwarz's criterion for `size` parameters at the price of `charged`, and outliers. Lower is better.
 
-    A point that the curve would follow wherever it lay costs as much, or a spare term could hide an outlier.
+    An outlier costs more where few points are left to accuse it. A point that the curve would follow
+    wherever it lay costs as much, or a spare term could hide an outlier.
     """
     count, used = solution.used.size, int(solution.used.sum())
     squares = float(np.sum(solution.residuals[solution.used] ** 2))
     variance = max(squares / max(used - size, 1), 1e-6)
     unchecked = count - used + int((solution.leverages[solution.used] > _FOLLOWED).sum())
     price = max(math.log(count), 4) * math.sqrt(count / max(count - size, 1))  # more where points are few
-    return count * math.log(variance) + size * price + unchecked * (10 + 2 * math.log(count))
+    accusation = (10 + 2 * math.log(count)) * math.pow(count / max(used - size, 1), 0.8)
+    return count * math.log(variance) + charged * price + unchecked * accusation

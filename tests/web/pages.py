@@ -74,7 +74,7 @@ class Element:
             elif (
                 one.tag == "button"
                 or kind == "file"
-                or (kind == "checkbox" and "checked" not in one.attributes)
+                or (kind in ("checkbox", "radio") and "checked" not in one.attributes)
             ):
                 continue
             else:

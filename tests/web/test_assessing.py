@@ -6,6 +6,7 @@ from tests.support import DATA, ROOT, seed_data
 from tests.web.pages import read, send, sign_in
 from thermobase.curation import assessments, imports
 from thermobase.curation.accounts import LOCAL
+from thermobase.curation.workbench_correction import corrected
 from thermobase.documents.parse import validate
 from thermobase.documents.schema import Document
 from thermobase.formats import janaf_library
@@ -71,7 +72,7 @@ def test_what_no_field_can_show_exactly_survives_a_correction(site):
         "names": ["two\nlines", "a\u2028b"],
         "accuracy_class": "I\r\nA",
         "secondary": True,
-        "phases": [{"segments": [segment | {"anchor": {"T": 300, "S": 25.5, "H_H0": 4000}}]}],
+        "phases": [{"segments": [segment | {"anchor": {"T": 300, "S": 25.5, "H_H0": 4089.5}}]}],
         "references": [{"citation": "one\r\ntwo\tthree"}],
         "notes": ["first\rsecond\n\nthird"],
         "source": {"format": "x", "fields": {"a": "\"b\"\n'c'"}},
@@ -322,3 +323,67 @@ def test_an_audit_names_the_misprints(site):
         ["120", "(H-H0)/R (K)", "114.85", "144.85"],
         ["350", "S/R", "6.446", "6.092"],
     ]
+
+
+def _saved(client, tool, file, changes):
+    page = _tool(client, tool, file, changes)
+    return _review(client, send(client, page, f"/workbench/{tool}", changes | {"action": "save"}))["document"]
+
+
+def test_a_refit_corrects_the_record_unless_it_is_to_stand_alone(site):
+    file, seed = "hfn-heat-capacity-measured.csv", validate(seed_data("HfN")).as_json()
+    document = _saved(site, "fit", file, {"formula": "HfN"})
+    for kept in ("names", "sample", "errata", "measurements"):
+        assert document[kept] == seed[kept]
+    assert "einstein" in document["phases"][0]["segments"][0]
+    assert "reference" not in document["standard"]["S298"]
+    assert any("Outliers, not fitted" in note for note in document["notes"])
+    assert "names" not in _saved(site, "fit", file, {"formula": "HfN", "scope": "alone"})
+
+
+def test_a_refit_keeps_the_standard_values_that_it_does_not_give(site):
+    standard = _saved(site, "fit", "be3n2-enthalpy-measured.csv", {"formula": "Be3N2"})["standard"]
+    values = [standard[name]["value"] for name in ("DfH298", "S298", "H298_H0")]
+    assert values == pytest.approx([-588000, 34.42, 7123.7], rel=1e-4)
+
+
+def test_a_refit_keeps_the_standard_values_that_polynomials_imply(site):
+    nasa7 = [2.5, 0, 0, 0, 0, -745.375, 4.366]  # argon in GRI-Mech, at 1 atm
+    argon = {
+        "formula": "Ar",
+        "state": "gas",
+        "standard_pressure": 101325,
+        "references": [{"citation": "GRI"}],
+    }
+    argon["phases"] = [{"segments": [{"T": [200, 5000], "nasa7": nasa7}]}]
+    assessments.submit(site.app.state.service, LOCAL, argon, "mechanism", publish=True)
+    sign_in(site, "assessor")
+    cells = "T (K),Cp/R\n" + "".join(f"{T},2.5\n" for T in range(250, 900, 100))
+    changes = {"pasted": cells, "formula": "Ar(g)", "collection": "mechanism", "action": "save"}
+    saved = _review(site, send(site, read(site.get("/workbench/fit")), "/workbench/fit", changes))
+    values = assessments.check(saved["document"], site.app.state.service.limits).standard_values()
+    assert (values["S298"], values["DfH298"]) == pytest.approx((154.845, 0), abs=0.005)
+
+
+def test_a_liquid_does_not_inherit_the_crystals_standard_values(site):
+    document = _saved(site, "fit", "be3n2-enthalpy-measured.csv", {"formula": "Be3N2(l)"})
+    assert list(document["standard"]) == ["Cp298"]
+
+
+def test_a_line_of_pressures_keeps_the_functions_and_the_caveat(site):
+    file = "ba3n2-pressure-recombination.csv"
+    document = _saved(site, "pressure", file, {"equation": "CaCO3 = CaO + CO2"})
+    assert document["phases"]
+    again = corrected(document, document | {"references": [{"key": ""}]})
+    assert again["references"][-1]["key"] == "measurements2"
+    assert not corrected(document | {"estimate": "By analogy"}, document | {"standard": {}})["standard"]
+    (line,) = _saved(site, "pressure", file, {"equation": "Ba3N2 = 3/2 Ba2N + 1/4 N2"})["equilibria"]
+    assert line["n"] == 9
+    assert "The author doubts" in line["note"]
+
+
+def test_an_oversize_form_is_refused_by_a_page(site):
+    sign_in(site, "assessor")
+    too_long = {"content-length": str(site.app.state.service.limits.max_upload_bytes + 1)}
+    assert "THERMOBASE_MAX_UPLOAD_BYTES" in read(site.post("/workbench/fit", headers=too_long), 413).text
+    assert site.post("/api/v1/workbench/fit", headers=too_long).json()["code"] == "too-large"

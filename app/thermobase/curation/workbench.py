@@ -39,7 +39,7 @@ def fit_pressures(
     if result.draft and _has_functions(shelves, f"{result.draft['formula']}(c)"):
         notes.append(
             f"The database has functions for {result.draft['formula']}, and this draft has none, so "
-            "publishing it could hide them. To keep them, add its equilibrium to that record instead."
+            "publishing it alone could hide them. To keep them, make it a correction of that record."
         )
     return result.model_copy(update={"notes": notes, "revision": catalog.revision})
 

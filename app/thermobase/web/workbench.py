@@ -10,6 +10,7 @@ from fastapi import Response
 from thermobase.api.problems import status_of
 from thermobase.curation import assessments, workbench
 from thermobase.curation.publishing import CURATED
+from thermobase.curation.workbench_correction import correction
 from thermobase.errors import Invalid, NotFound, ThermobaseError
 from thermobase.limits import Limits
 from thermobase.web import workbench_figures, workbench_options
@@ -79,12 +80,18 @@ def use_tool(visit: Visit, form: Form) -> Response:
             raise Invalid("Choose a file or paste some cells.")
         result, plots = tool.run(visit, files, _given(tool, form, ticked, visit.limits))
         context |= {"result": result, "plots": plots}
+        draft, collection = getattr(result, "draft", None), form.text("collection")
+        context["correction"] = offered = draft and correction(visit.service, draft, collection)
         if (action := form.text("action")) in ("save", "edit"):
-            if not (draft := getattr(result, "draft", None)):
+            if not draft:
                 raise Invalid("There is no draft to save; the notes say why.")
+            start = None
+            if offered and form.text("scope") != "alone":
+                draft = offered.document
+                start = offered.of.assessment if offered.of.collection == collection else None
             if action == "edit":
-                return filled_form(visit, draft, form.text("collection"))
-            saved = assessments.submit(visit.service, visit.actor, draft, form.text("collection"))
+                return filled_form(visit, draft, collection, start)
+            saved = assessments.submit(visit.service, visit.actor, draft, collection)
             return see_other(f"/review/{saved['id']}")
     except ThermobaseError as error:
         if "result" not in context:  # with no table of points, the ticks can be changed only as text

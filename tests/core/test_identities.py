@@ -90,6 +90,14 @@ def test_a_batch_in_any_order_equals_each_segment_alone(segments, seed, count):
         np.testing.assert_allclose(batch[:, row], expected, rtol=1e-10, atol=1e-7)
 
 
+def test_a_batch_that_is_multiplied_in_blocks_equals_each_segment_alone():
+    models = [assessment({"T": [298.15, 2000], "cp": {"0": 20 + n, "1": 0.01}}).model for n in range(70)]
+    T = np.linspace(300, 2000, 1000)
+    batch = Bundle([Course(model) for model in models]).evaluate(T)
+    for row, model in enumerate(models):
+        np.testing.assert_allclose(batch[:, row], model.segments[0].evaluate(T), rtol=1e-10, atol=1e-7)
+
+
 def test_shomate_gives_the_equation_that_nist_prints():
     A, B, C, D, E, F, G = coefficients = [30.092, 6.832514, 6.793435, -2.53448, 0.082139, -250.881, 223.3967]
     t = 1.2

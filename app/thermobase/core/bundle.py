@@ -21,6 +21,8 @@ _MATRIX_EXPONENTS = frozenset(map(float, range(-4, 7)))
 _CHUNK = 16_384  # temperatures at a time, so that their powers stay in the processor's cache
 _FEW_BREAKS = 12  # up to which comparing beats a binary search
 _CACHED_NUMBERS = 2**18
+_UNTHREADED = 2**18  # multiplications; OpenBLAS shares more among threads, which stall on a busy machine
+_FEWEST_ROWS = 16  # of a block; thinner ones cost more than the threads do
 
 
 class Bundle:
@@ -96,7 +98,12 @@ class Bundle:
 
     def _product(self, band: int, kinds: tuple[int, ...], T: Array, basis: Array, out: Array) -> None:
         matrix, rest = self._matrices.get((band, kinds)) or self._matrix(band, kinds)
-        np.matmul(matrix, basis, out=out)
+        rows = _UNTHREADED // basis.size
+        if not _FEWEST_ROWS <= rows < len(matrix):
+            np.matmul(matrix, basis, out=out)
+        else:
+            for start in range(0, len(matrix), rows):
+                np.matmul(matrix[start : start + rows], basis, out=out[start : start + rows])
         for course, segment in rest:
             values = segment.evaluate(T)
             for position, kind in enumerate(kinds):

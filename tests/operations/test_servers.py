@@ -4,14 +4,23 @@ import json
 import re
 import signal
 import socket
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import httpx
+from fastapi.testclient import TestClient
 
 from tests.operations.clusters import cluster
 from tests.processes import thermobase, wait_until
 from tests.support import API, get, made_up, problem, submit
+from thermobase.api import catalog
+from thermobase.curation.startup import start
+from thermobase.server import create_app
+from thermobase.settings import Settings
+
+LARGE_BATCH = {"substances": ["N2"], "T": list(range(300, 6000))}
 
 
 def editor_of(url, **variables):
@@ -120,16 +129,38 @@ def test_sigterm_lets_a_request_finish(sqlite, serve):
     assert "Application shutdown complete" in server.log.read_text()
 
 
-def test_heavy_work_is_bounded_and_small_requests_go_on(sqlite, serve):
+def test_heavy_work_is_bounded_and_small_requests_go_on(sqlite, monkeypatch):
+    begun, release, export = threading.Event(), threading.Event(), catalog.export_file
+    monkeypatch.setattr(
+        catalog, "export_file", lambda *given: begun.set() or (release.wait(60) and export(*given))
+    )
+    settings = Settings(database_url=sqlite.seeded(), max_heavy_requests=1, max_waiting_requests=0)
+    with (
+        closing(start(settings)) as service,
+        TestClient(create_app(service)) as client,
+        ThreadPoolExecutor() as pool,
+    ):
+        held = pool.submit(client.get, f"{API}/export?format=c&substances=N2")
+        assert begun.wait(60)
+        try:
+            busy = client.post(f"{API}/evaluate", json=LARGE_BATCH)
+            problem(busy, 429, "unavailable")
+            assert busy.headers["retry-after"] == "1"
+            assert get(client, "/substances/ZrC/table")["T"]
+            assert client.post(f"{API}/evaluate", json=LARGE_BATCH | {"T": [300]}).status_code == 200
+        finally:
+            release.set()
+        assert held.result().status_code == 200
+        assert client.post(f"{API}/evaluate", json=LARGE_BATCH).status_code == 200
+
+
+def test_a_slow_upload_holds_up_other_large_uploads_alone(sqlite, serve):
     server = serve(sqlite.seeded(), max_heavy_requests=1, max_waiting_requests=0)
-    large = {"substances": ["N2"], "T": list(range(300, 6000))}
+    padded = json.dumps(LARGE_BATCH).ljust(2**21)
     with upload_under_way(server, 9_999_999):
-        busy = server.http.post(f"{API}/evaluate", json=large)
-        problem(busy, 429, "unavailable")
-        assert busy.headers["retry-after"] == "1"
-        assert get(server.http, "/substances/ZrC/table")["T"]
-        assert server.http.post(f"{API}/evaluate", json=large | {"T": [300]}).status_code == 200
-    assert wait_until(lambda: server.http.post(f"{API}/evaluate", json=large).status_code == 200, 10)
+        assert server.http.post(f"{API}/evaluate", json=LARGE_BATCH).status_code == 200
+        problem(server.http.post(f"{API}/evaluate", content=padded), 429, "unavailable")
+    assert wait_until(lambda: server.http.post(f"{API}/evaluate", content=padded).status_code == 200, 10)
 
 
 def test_a_read_only_server_refuses_writes(sqlite, serve):

@@ -386,4 +386,4 @@ def test_an_oversize_form_is_refused_by_a_page(site):
     sign_in(site, "assessor")
     too_long = {"content-length": str(site.app.state.service.limits.max_upload_bytes + 1)}
     assert "THERMOBASE_MAX_UPLOAD_BYTES" in read(site.post("/workbench/fit", headers=too_long), 413).text
-    assert site.post("/api/v1/workbench/fit", headers=too_long).json()["code"] == "too-large"
+    assert site.post("/api/v1/evaluate", headers=too_long).json()["code"] == "too-large"

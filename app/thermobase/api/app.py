@@ -44,6 +44,7 @@ def create_api(service: Service) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         app.state.gate = Gate(settings.max_heavy_requests, settings.max_waiting_requests)
+        app.state.uploads = Gate(settings.max_heavy_requests, settings.max_waiting_requests)
         app.state.monitor = monitor = Monitor(service, measures)
         await light(monitor.start)
         yield

@@ -7,8 +7,7 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from thermobase.api.metrics import Metrics
-from thermobase.api.problems import problem, problem_for
-from thermobase.errors import TooLarge
+from thermobase.api.problems import problem
 from thermobase.limits import Limits
 
 _log = logging.getLogger("thermobase")
@@ -62,8 +61,6 @@ class Envelope:
                 await Response(status_code=204, headers=_PREFLIGHT)(scope, receive, sending)
             else:
                 await self._app(scope, receive if method == "GET" else self._bounded(scope, receive), sending)
-        except TooLarge as error:
-            await problem_for(error)(scope, receive, sending)
         except Exception:
             _log.exception("%s %r failed", method, path[:200])
             if not status:
@@ -76,14 +73,13 @@ class Envelope:
             _log.info("%s %r %d %.0f ms", method, path[:200], status, 1000 * seconds)
 
     def _bounded(self, scope: Scope, receive: Receive) -> Receive:
-        """Refuse a body that is declared too large at once, and an undeclared one when it gets there."""
+        """Refuse a body that is declared too large before it is read, and another when it gets there."""
         declared = next((value for name, value in scope["headers"] if name == b"content-length"), b"")
-        if declared.isdigit():
-            self._limits.check("max_upload_bytes", int(declared), "bytes in an upload")
         received = 0
 
         async def receiving() -> Message:
             nonlocal received
+            self._limits.check("max_upload_bytes", int(declared or 0), "bytes in an upload")
             message = await receive()
             received += len(message.get("body", b""))
             self._limits.check("max_upload_bytes", received, "bytes in an upload")

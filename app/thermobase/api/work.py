@@ -2,7 +2,8 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
+from functools import partial
 from typing import TypeVar
 
 from starlette.concurrency import run_in_threadpool
@@ -31,16 +32,16 @@ class Gate:
     def __init__(self, running: int, waiting: int) -> None:
         self._turns = asyncio.Semaphore(running)
         self._room = running + waiting
-        self.inside = 0
+        self._inside = 0
 
     @asynccontextmanager
     async def turn(self) -> AsyncIterator[None]:
         busy = Busy(
             "The server is busy with other large requests (THERMOBASE_MAX_HEAVY_REQUESTS). Try again."
         )
-        if self.inside >= self._room:
+        if self._inside >= self._room:
             raise busy
-        self.inside += 1
+        self._inside += 1
         try:
             try:
                 async with asyncio.timeout(_WAIT_SECONDS):
@@ -52,7 +53,7 @@ class Gate:
             finally:
                 self._turns.release()
         finally:
-            self.inside -= 1
+            self._inside -= 1
 
 
 def service_of(request: Request) -> Service:
@@ -76,11 +77,9 @@ async def sized(request: Request, values: float, work: Callable[[], _Result]) ->
 
 
 async def heavy_with_body(request: Request, work: Callable[[bytes], _Result]) -> _Result:
-    """A large body is read only once its turn has come, so that those in line hold no memory."""
-    if has_small_body(request):
-        await body_of(request)
-    async with request.app.state.gate.turn():
-        return await run_in_threadpool(work, await body_of(request))
+    """Large bodies have a gate of their own: few are in memory, and a slow one holds up no other work."""
+    async with nullcontext() if has_small_body(request) else request.app.state.uploads.turn():
+        return await heavy(request, partial(work, await body_of(request)))
 
 
 def has_small_body(request: Request, most: int = _SMALL_BODY) -> bool:

@@ -78,8 +78,7 @@ class Snapshot:
             self.record = Revision(*header["record"][:5]) if header["record"] else None
             self._path: list[str] = header["search_path"]
             self._descriptions: dict[str, str | None] = header["collections"]
-            since = header.get("since", {})
-            self._earlier = tuple((name, since.get(name, self.revision)) for name in self._descriptions)
+            self._earlier = tuple(header["since"].items())
             rows = [line.split(b"\t") for line in lines]
             self._entries = [_entry(orjson.loads(row[0])) for row in rows]
             self._models = {entry.assessment: row[1] for entry, row in zip(self._entries, rows, strict=True)}

@@ -88,8 +88,6 @@ def store_seeds(tx: Transaction, collection: str, description: str, seeds: Seque
 def _check(service: Service, principal: Principal, options: ImportOptions) -> None:
     require_editor(principal, "import")
     check_collection_name(options.collection)
-    if options.encoding and not options.encoding.isprintable():
-        raise Invalid(f"{quoted(options.encoding)} is not the name of a text encoding.")
     if not options.dry_run:
         service.store.require_writable()
 
@@ -163,14 +161,10 @@ def _already_there(standing: ledger.Standing | None, fingerprint: str, publish: 
 
 def _waiting(standing: ledger.Standing | None, fingerprint: str) -> tuple[int, int] | None:
     """The (substance, assessment) of an earlier import's draft that says the same."""
-    for version in standing.versions if standing else ():
-        if standing and (version.status, version.origin, version.digest) == (
-            "draft",
-            "imported",
-            fingerprint,
-        ):
-            return standing.substance_id, version.id
-    return None
+    if standing is None:
+        return None
+    drafts = (v for v in standing.versions if v.status == "draft" and v.origin == "imported")
+    return next(((standing.substance_id, v.id) for v in drafts if v.digest == fingerprint), None)
 
 
 def _count(substances: int) -> str:

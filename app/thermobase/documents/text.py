@@ -24,11 +24,11 @@ def decode(data: bytes, limits: Limits = DEFAULT_LIMITS, encoding: str | None = 
     chosen = encoding or _detect(data)
     try:
         text = data.decode(chosen)
-    except LookupError:
-        raise Invalid(f"{chosen[:40]!r} is not the name of a text encoding.") from None
     except UnicodeError as error:
         line = data[: getattr(error, "start", 0)].count(b"\n") + 1
         raise Invalid(f"Line {line}: the file is cut off or is not {chosen} text.", line=line) from None
+    except (LookupError, ValueError):
+        raise Invalid(f"{chosen[:40]!r} is not the name of a text encoding.") from None
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\x1a\x00")
     if "\x00" in text:

@@ -1,18 +1,16 @@
 """Errors as pages. Those of the API's own paths stay problem documents."""
 
-from functools import partial
 from http import HTTPStatus
 from typing import Any
 from urllib.parse import quote
 
 from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import Scope
 
 from thermobase.api.problems import status_of
 from thermobase.api.work import light
-from thermobase.errors import ThermobaseError, TooLarge, Unauthorized
-from thermobase.limits import Limits
+from thermobase.errors import ThermobaseError, Unauthorized
 from thermobase.web.links import url
 from thermobase.web.visit import Visit, see_other
 
@@ -22,29 +20,10 @@ _FOR_PROGRAMS = ("api", "health", "metrics", "docs", "openapi.json")
 def install(app: FastAPI) -> None:
     for kind in (ThermobaseError, HTTPException):
         app.add_exception_handler(kind, _handler(app.exception_handlers[kind]))
-    app.add_middleware(_OversizeForms, limits=app.state.service.limits)
 
 
 def _is_page(scope: Scope) -> bool:
     return scope["path"].removeprefix("/").partition("/")[0] not in _FOR_PROGRAMS
-
-
-class _OversizeForms:
-    """A body that is declared too large is refused before any route is chosen, and so before any handler."""
-
-    def __init__(self, app: ASGIApp, limits: Limits) -> None:
-        self._app, self._limits = app, limits
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        answer = self._app
-        if scope.get("method") == "POST" and _is_page(scope):
-            request = Request(scope)
-            declared = request.headers.get("content-length", "")
-            try:
-                self._limits.check("max_upload_bytes", int(declared or 0), "bytes in an upload")
-            except TooLarge as error:
-                answer = await light(partial(_page, request, error))
-        await answer(scope, receive, send)
 
 
 def _handler(as_problem: Any) -> Any:

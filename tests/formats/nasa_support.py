@@ -11,8 +11,9 @@ from cantera import ck2yaml
 
 from tests.support import compiled, seed_data
 from thermobase.core.course import Course
-from thermobase.formats import glenn, registry
+from thermobase.formats import registry
 from thermobase.formats.base import Export, Item
+from thermobase.formats.nasa9 import glenn
 from thermobase.formats.reading import Reading
 
 R = 8.314462618

@@ -12,8 +12,9 @@ from tests.support import compiled, seed_data
 from thermobase.core.course import Course
 from thermobase.core.quantities import Evaluator, Subject
 from thermobase.errors import ThermobaseError
-from thermobase.formats import janaf_library, registry
+from thermobase.formats import registry
 from thermobase.formats.base import Export, Item
+from thermobase.formats.janaf import library as janaf_library
 from thermobase.formats.reading import Reading
 
 HOSTILE = "a\"b'c */ d /* ??/\n! PHASE X % 1 1 !\\\n#error\r&\n; $ \u2028end\x85 ---\n\nstop"

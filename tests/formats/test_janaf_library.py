@@ -13,7 +13,7 @@ from thermobase.documents.compile import substance_id
 from thermobase.documents.parse import validate
 from thermobase.errors import Invalid
 from thermobase.formats import janaf as janaf_format
-from thermobase.formats import janaf_library
+from thermobase.formats.janaf import library as janaf_library
 
 PAGE = ROOT / "docs" / "formats-tables.md"
 

@@ -28,7 +28,7 @@ from tests.formats.nasa_support import (
 )
 from tests.support import corpus
 from thermobase.errors import Unavailable
-from thermobase.formats import glenn
+from thermobase.formats.nasa9 import glenn
 
 LINES = NASA9.splitlines(keepends=True)
 GAS, CRYSTAL, LIQUID = "".join(LINES[2:10]), "".join(LINES[10:15]), "".join(LINES[15:20])

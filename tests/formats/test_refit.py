@@ -9,9 +9,9 @@ import pytest
 from tests.formats.nasa_support import export, glenn_library, invented, seed
 from thermobase.core.forms import NASA7_EXPONENTS, NASA9_EXPONENTS, PHI_EXPONENTS, fits
 from thermobase.errors import Invalid
-from thermobase.formats.refit import fit, fit_two_ranges
-from thermobase.formats.stretches import stretches
-from thermobase.formats.writing import Names, Selection, comment_lines, safe_text
+from thermobase.formats.common.refit import fit, fit_two_ranges
+from thermobase.formats.common.stretches import stretches
+from thermobase.formats.common.writing import Names, Selection, comment_lines, safe_text
 
 METHODS = {
     "NASA-7": (fit_two_ranges, NASA7_EXPONENTS),

@@ -9,7 +9,7 @@ from thermobase.curation.accounts import LOCAL
 from thermobase.curation.workbench_correction import corrected
 from thermobase.documents.parse import validate
 from thermobase.documents.schema import Document
-from thermobase.formats import janaf_library
+from thermobase.formats.janaf import library as janaf_library
 from thermobase.web import entries
 from thermobase.web.outline import DOCUMENT, fields_of, lists_of
 

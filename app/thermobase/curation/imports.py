@@ -57,7 +57,7 @@ def import_library(
     if library not in LIBRARIES:
         raise Invalid(f"There is no library {quoted(library)}; there is {', '.join(LIBRARIES)}.")
     _check(service, principal, options)
-    from thermobase.formats import janaf_library
+    from thermobase.formats.janaf import library as janaf_library
 
     reading = Reading(formats=[library])
     reading.add_records(janaf_library.records(service.limits), service.limits, track=track)

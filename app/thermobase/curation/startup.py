@@ -74,7 +74,7 @@ def _apply(service: Service, seed: _Seed, progress: Progress) -> None:
     from thermobase.curation.assessments import check
     from thermobase.curation.imports import store_seeds
     from thermobase.documents.parse import load_one
-    from thermobase.formats import glenn
+    from thermobase.formats.nasa9 import glenn
     from thermobase.formats.reading import Reading
     from thermobase.limits import DEFAULT_LIMITS
 

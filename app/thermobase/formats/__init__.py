@@ -1,1 +1,1 @@
-"""The field's file formats: one module a format, listed in `registry`."""
+"""The field's file formats: one module or package a format, listed in `registry`."""

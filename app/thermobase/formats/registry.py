@@ -24,8 +24,8 @@ FORMATS = {
     "nasa9": Format("nasa9", "NASA-9 (CEA thermo.inp)", "inp", reads=True, writes=True),
     "chemkin": Format("chemkin", "CHEMKIN NASA-7", "dat", reads=True, writes=True),
     "tdb": Format("tdb", "CALPHAD TDB", "tdb", reads=False, writes=True),
-    "c": Format("c_source", "C source", "c", reads=False, writes=True),
-    "fortran": Format("fortran_source", "Fortran source", "f90", reads=False, writes=True),
+    "c": Format("code.c", "C source", "c", reads=False, writes=True),
+    "fortran": Format("code.fortran", "Fortran source", "f90", reads=False, writes=True),
 }
 READABLE = tuple(name for name, entry in FORMATS.items() if entry.reads)
 WRITABLE = tuple(name for name, entry in FORMATS.items() if entry.writes)

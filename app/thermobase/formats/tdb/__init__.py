@@ -14,9 +14,9 @@ from thermobase.core.elements import elements
 from thermobase.core.formula import Formula, format_count
 from thermobase.core.segment import Segment
 from thermobase.formats.base import Export, Item
-from thermobase.formats.stretches import Stretch, stretches
-from thermobase.formats.tdb_syntax import WIDTH, command, gibbs, piecewise, signed_terms
-from thermobase.formats.writing import Names, Selection, comment_lines, lacks_gibbs_energy
+from thermobase.formats.common.stretches import Stretch, stretches
+from thermobase.formats.common.writing import Names, Selection, comment_lines, lacks_gibbs_energy
+from thermobase.formats.tdb.syntax import WIDTH, command, gibbs, piecewise, signed_terms
 
 _NAME_WIDTH = 24
 _GUARD = 0.01  # K

@@ -12,9 +12,16 @@ from thermobase.core.formula import Formula
 from thermobase.documents.structured import load_all
 from thermobase.errors import Invalid, quoted
 from thermobase.formats.base import Skipped
-from thermobase.formats.cantera_units import ENTHALPY, ENTROPY, PRESSURE, TEMPERATURE, quantity, real, within
-from thermobase.formats.columns import Unreadable, element
-from thermobase.formats.species import Species, condensed_kind, no_records, plain, settle_states, warning
+from thermobase.formats.cantera.units import ENTHALPY, ENTROPY, PRESSURE, TEMPERATURE, quantity, real, within
+from thermobase.formats.common.columns import Unreadable, element
+from thermobase.formats.common.species import (
+    Species,
+    condensed_kind,
+    no_records,
+    plain,
+    settle_states,
+    warning,
+)
 from thermobase.limits import Limits
 
 # By model: the document's form, and the number of coefficients in a range.

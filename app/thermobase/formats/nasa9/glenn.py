@@ -9,7 +9,7 @@ from thermobase.documents.text import decode
 from thermobase.errors import Unavailable
 from thermobase.formats import nasa9
 from thermobase.formats.base import Record, Skipped
-from thermobase.formats.nasa9_records import GAS_CONSTANT
+from thermobase.formats.nasa9.reader import GAS_CONSTANT
 from thermobase.limits import DEFAULT_LIMITS, Limits
 
 REFERENCE = {

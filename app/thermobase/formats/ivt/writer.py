@@ -10,10 +10,10 @@ from thermobase.core.forms import PHI_EXPONENTS, from_phi, to_phi
 from thermobase.core.formula import format_count
 from thermobase.core.model import Model
 from thermobase.formats.base import Export, Item
-from thermobase.formats.ivt_records import NO_DATE, Range
-from thermobase.formats.refit import fit
-from thermobase.formats.stretches import Stretch, errors, stretches
-from thermobase.formats.writing import Names, Selection, comment_lines, lacks_gibbs_energy, safe_text
+from thermobase.formats.common.refit import fit
+from thermobase.formats.common.stretches import Stretch, errors, stretches
+from thermobase.formats.common.writing import Names, Selection, comment_lines, lacks_gibbs_energy, safe_text
+from thermobase.formats.ivt.reader import NO_DATE, Range
 
 _ALLOWED = r"A-Za-z0-9()\[\]+\-_.,'*#=:"
 _TITLE = re.compile(rf"([{_ALLOWED}]+)(?:/[sl]?/([{_ALLOWED}]*))?")

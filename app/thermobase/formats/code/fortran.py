@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from thermobase.formats.base import Export
-from thermobase.formats.source_tables import Tables, literal, tables
-from thermobase.formats.writing import comment_lines
+from thermobase.formats.code.tables import Tables, literal, tables
+from thermobase.formats.common.writing import comment_lines
 
 _ROWS_A_STATEMENT = 200  # the standard allows 255 continuation lines
 

@@ -9,9 +9,9 @@ from thermobase.core.elements import ELECTRON, elements
 from thermobase.core.forms import NASA7_EXPONENTS, NASA9_EXPONENTS, fits
 from thermobase.core.formula import format_count
 from thermobase.formats.base import Export
-from thermobase.formats.polynomials import Convention, Range, Written, ranges, species_of, submitted
-from thermobase.formats.refit import fit
-from thermobase.formats.writing import Selection, comment_lines, safe_text
+from thermobase.formats.common.polynomials import Convention, Range, Written, ranges, species_of, submitted
+from thermobase.formats.common.refit import fit
+from thermobase.formats.common.writing import Selection, comment_lines, safe_text
 
 _GAS_CONSTANT = 8.31446261815324  # Cantera's, the exact product of the SI's two constants
 _NAME_WIDTH = 200

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from thermobase.core.elements import elements
 from thermobase.core.formula import Formula
 from thermobase.errors import quoted
-from thermobase.formats.columns import Line, Unreadable, composition, number
-from thermobase.formats.species import plain
+from thermobase.formats.common.columns import Line, Unreadable, composition, number
+from thermobase.formats.common.species import plain
 
 _T = r"[0-9]+\.?[0-9]*(?:[Ee]\+[0-9]{2})?(?![.0-9])"
 _LIMITS = re.compile(rf" *({_T}) +({_T})(?![^ ])")

@@ -7,7 +7,7 @@ from typing import Any
 
 from thermobase.core.constants import ATM, BAR, CALORIE
 from thermobase.errors import quoted
-from thermobase.formats.columns import Unreadable
+from thermobase.formats.common.columns import Unreadable
 
 Dimensions = Mapping[str, int]
 

@@ -9,8 +9,8 @@ from thermobase.core.constants import ATM, R
 from thermobase.core.findings import Finding
 from thermobase.core.model import PhaseKind
 from thermobase.formats.base import Skipped
-from thermobase.formats.chemkin_head import Head, has_limits, name_in, read_head
-from thermobase.formats.columns import (
+from thermobase.formats.chemkin.head import Head, has_limits, name_in, read_head
+from thermobase.formats.common.columns import (
     OTHER_SECTION,
     Line,
     Unreadable,
@@ -19,7 +19,7 @@ from thermobase.formats.columns import (
     number,
     row,
 )
-from thermobase.formats.species import Species, condensed_kind, no_records, settle_states, warning
+from thermobase.formats.common.species import Species, condensed_kind, no_records, settle_states, warning
 from thermobase.limits import Limits
 
 _THERMO = re.compile(r"\s*THER(?:MO?)?(?:\s+(?:ALL|NASA9))?((?:\s+[0-9.]+)*)$", re.IGNORECASE)

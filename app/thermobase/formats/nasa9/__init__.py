@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from thermobase.formats import chemkin
 from thermobase.formats.base import Record, Skipped
-from thermobase.formats.chemkin_head import has_limits
-from thermobase.formats.nasa9_records import HEADER, records
-from thermobase.formats.nasa9_substances import substances
-from thermobase.formats.nasa9_writer import write
+from thermobase.formats.chemkin.head import has_limits
+from thermobase.formats.nasa9.joining import substances
+from thermobase.formats.nasa9.reader import HEADER, records
+from thermobase.formats.nasa9.writer import write
 from thermobase.limits import DEFAULT_LIMITS, Limits
 
 __all__ = ["detect", "read", "write"]

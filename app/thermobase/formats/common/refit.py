@@ -15,7 +15,7 @@ import numpy as np
 from thermobase.core.constants import T298, Array
 from thermobase.core.forms import fits
 from thermobase.core.segment import Segment
-from thermobase.formats.stretches import Curve, Errors, Stretch, chebyshev, errors, integrals
+from thermobase.formats.common.stretches import Curve, Errors, Stretch, chebyshev, errors, integrals
 
 _POINTS = chebyshev(28)
 _CONSTRAINT = 1e6  # the weight of an equality; it is then met to rounding

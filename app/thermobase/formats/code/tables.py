@@ -10,7 +10,7 @@ from typing import NamedTuple
 from thermobase.core.course import Course
 from thermobase.core.segment import Segment
 from thermobase.formats.base import Export, Item
-from thermobase.formats.writing import Names, Selection, lacks_functions
+from thermobase.formats.common.writing import Names, Selection, lacks_functions
 
 _NAME_WIDTH = 80
 _TINY = 1e-300  # compilers warn of literals much smaller, and no power of T can make one count

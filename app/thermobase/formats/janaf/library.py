@@ -12,7 +12,7 @@ from thermobase.documents.text import decode
 from thermobase.errors import Invalid
 from thermobase.formats.base import Record, Skipped
 from thermobase.formats.janaf import record
-from thermobase.formats.janaf_text import Printed, tables
+from thermobase.formats.janaf.reader import Printed, tables
 from thermobase.limits import DEFAULT_LIMITS, Limits
 
 NOTICE = (

@@ -10,9 +10,9 @@ from thermobase.core import forms
 from thermobase.core.segment import Segment
 from thermobase.documents.schema import SegmentEntry
 from thermobase.formats.base import Item
-from thermobase.formats.refit import Fit
-from thermobase.formats.stretches import Stretch, errors, stretches
-from thermobase.formats.writing import Names
+from thermobase.formats.common.refit import Fit
+from thermobase.formats.common.stretches import Stretch, errors, stretches
+from thermobase.formats.common.writing import Names
 
 _ALLOWED = r"""A-Za-z0-9"#$%'()*+,.:;<=>?@\[\]^_{|}~-"""
 _FIRST = r"A-Za-z0-9(\["

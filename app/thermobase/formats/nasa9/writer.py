@@ -6,8 +6,7 @@ from collections import Counter
 from thermobase.core.constants import BAR
 from thermobase.core.forms import NASA9_EXPONENTS
 from thermobase.formats.base import Export, Item
-from thermobase.formats.nasa9_records import GAS_CONSTANT
-from thermobase.formats.polynomials import (
+from thermobase.formats.common.polynomials import (
     Convention,
     Range,
     Written,
@@ -16,8 +15,9 @@ from thermobase.formats.polynomials import (
     short_count,
     species_of,
 )
-from thermobase.formats.refit import fit
-from thermobase.formats.writing import Selection, comment_lines, lacks_gibbs_energy, safe_text
+from thermobase.formats.common.refit import fit
+from thermobase.formats.common.writing import Selection, comment_lines, lacks_gibbs_energy, safe_text
+from thermobase.formats.nasa9.reader import GAS_CONSTANT
 
 _CONVENTION = Convention(NASA9_EXPONENTS, GAS_CONSTANT, BAR, digits=10)
 _NAME_WIDTH = 15

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from thermobase.formats.base import Record, Skipped
-from thermobase.formats.cantera_species import records
-from thermobase.formats.cantera_writer import write
-from thermobase.formats.species import Species, mechanism_record
+from thermobase.formats.cantera.reader import records
+from thermobase.formats.cantera.writer import write
+from thermobase.formats.common.species import Species, mechanism_record
 from thermobase.limits import DEFAULT_LIMITS, Limits
 
 __all__ = ["detect", "read", "write"]

@@ -14,8 +14,8 @@ from thermobase.core.findings import Finding
 from thermobase.core.formula import Formula, normalise, parse_formula
 from thermobase.errors import Invalid, TooLarge, quoted
 from thermobase.formats.base import Record, Skipped
-from thermobase.formats.janaf_phases import is_reference_gas, marks, phases
-from thermobase.formats.janaf_text import HEADER, Printed, tables
+from thermobase.formats.janaf.reader import HEADER, Printed, tables
+from thermobase.formats.janaf.sequence import is_reference_gas, marks, phases
 from thermobase.limits import DEFAULT_LIMITS, Limits
 
 _REFERENCE = {

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from thermobase.formats.base import Record, Skipped
-from thermobase.formats.chemkin_records import records
-from thermobase.formats.chemkin_writer import write
-from thermobase.formats.species import Species, joined, mechanism_record
+from thermobase.formats.chemkin.reader import records
+from thermobase.formats.chemkin.writer import write
+from thermobase.formats.common.species import Species, joined, mechanism_record
 from thermobase.limits import DEFAULT_LIMITS, Limits
 
 __all__ = ["detect", "read", "write"]

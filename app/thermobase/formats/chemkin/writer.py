@@ -9,7 +9,7 @@ from thermobase.core.constants import ATM, R
 from thermobase.core.forms import NASA7_EXPONENTS
 from thermobase.core.formula import Formula, format_count
 from thermobase.formats.base import Export, Item
-from thermobase.formats.polynomials import (
+from thermobase.formats.common.polynomials import (
     Convention,
     Range,
     Written,
@@ -18,9 +18,9 @@ from thermobase.formats.polynomials import (
     short_count,
     species_of,
 )
-from thermobase.formats.refit import Fit, fit_two_ranges
-from thermobase.formats.stretches import Stretch
-from thermobase.formats.writing import Selection, comment_lines, lacks_gibbs_energy, safe_text
+from thermobase.formats.common.refit import Fit, fit_two_ranges
+from thermobase.formats.common.stretches import Stretch
+from thermobase.formats.common.writing import Selection, comment_lines, lacks_gibbs_energy, safe_text
 
 _CONVENTION = Convention(NASA7_EXPONENTS, R, ATM, digits=9)
 _NAME_WIDTH = 18

@@ -1,8 +1,8 @@
 """One C99 source file, needing the standard library alone, that evaluates Cp, H, S and G."""
 
 from thermobase.formats.base import Export
-from thermobase.formats.source_tables import Step, Tables, literal, tables
-from thermobase.formats.writing import comment_lines
+from thermobase.formats.code.tables import Step, Tables, literal, tables
+from thermobase.formats.common.writing import comment_lines
 
 _INTERFACE = """
 // Compile this file as C99 or C++ and link with -lm. To use it as its own header, define

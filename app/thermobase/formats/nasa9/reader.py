@@ -12,7 +12,7 @@ from thermobase.core.segment import Segment
 from thermobase.documents.schema import exponent_key
 from thermobase.errors import quoted
 from thermobase.formats.base import Skipped
-from thermobase.formats.columns import (
+from thermobase.formats.common.columns import (
     OTHER_SECTION,
     Line,
     Unreadable,
@@ -22,7 +22,7 @@ from thermobase.formats.columns import (
     number,
     row,
 )
-from thermobase.formats.species import Species, no_records, plain, warning
+from thermobase.formats.common.species import Species, no_records, plain, warning
 from thermobase.limits import Limits
 
 GAS_CONSTANT = 8.31451

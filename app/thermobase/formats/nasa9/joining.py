@@ -11,8 +11,8 @@ from thermobase.core.elements import elements
 from thermobase.core.formula import Formula
 from thermobase.core.model import index_at_298
 from thermobase.formats.base import Record, Skipped
-from thermobase.formats.nasa9_records import GAS_CONSTANT, Nasa9Species
-from thermobase.formats.species import document, formula_in, spells, warning
+from thermobase.formats.common.species import document, formula_in, spells, warning
+from thermobase.formats.nasa9.reader import GAS_CONSTANT, Nasa9Species
 
 _UNSOURCED = "An imported NASA-9 record that names no source."
 

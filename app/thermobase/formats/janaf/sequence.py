@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
-from thermobase.formats.janaf_text import Printed, Row
+from thermobase.formats.janaf.reader import Printed, Row
 
 _ARROW = re.compile(r"(\w+) ?<-+> ?((?:IDEAL |REAL )?\w+)")
 _ROMAN = re.compile(r"[IVX]+")

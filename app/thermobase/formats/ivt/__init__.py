@@ -10,8 +10,8 @@ from thermobase.core.formula import Formula, normalise, parse_formula
 from thermobase.documents.schema import exponent_key
 from thermobase.errors import Invalid, TooLarge
 from thermobase.formats.base import Record, Skipped
-from thermobase.formats.ivt_records import NO_DATE, Entry, Range, detect, entries
-from thermobase.formats.ivt_writer import write
+from thermobase.formats.ivt.reader import NO_DATE, Entry, Range, detect, entries
+from thermobase.formats.ivt.writer import write
 from thermobase.limits import DEFAULT_LIMITS, Limits
 
 __all__ = ["detect", "read", "write"]

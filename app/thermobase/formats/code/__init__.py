@@ -1,0 +1,1 @@
+"""Source files that evaluate the functions with no library."""

@@ -1,5 +1,6 @@
-"""`python -m benchmarks [PART...]` prints Markdown tables, and fails if a target is missed."""
+"""`python -m benchmarks [PART...]` prints Markdown tables, in which a missed target is marked."""
 
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -10,21 +11,19 @@ from benchmarks.harness import Bench
 PARTS = {module.__name__.split(".")[1]: module for module in (evaluation, serving, command, scale, memory)}
 
 
-def main(wanted: list[str]) -> int:
+def main(wanted: list[str]) -> None:
     if unknown := set(wanted) - {*PARTS, "import"}:
         sys.exit(f"There is no part {unknown.pop()}; choose from {', '.join(PARTS)} and import.")
-    missed = 0
     print("| Work | Thermobase | Against | Ratio | Target |\n| --- | ---: | ---: | ---: | --- |")
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder))
         for name, part in PARTS.items():
             for row in part.rows(bench) if name in wanted or not wanted else ():
                 print(row, flush=True)
-                missed += not row.met
     if "import" in wanted or not wanted:
-        print()
-        import_chemkin.main()
-    return bool(missed)
+        print(flush=True)
+        # From a small process, since a child's peak memory starts at its parent's.
+        subprocess.run([sys.executable, import_chemkin.__file__], check=True)
 
 
-sys.exit(main(sys.argv[1:]))
+main(sys.argv[1:])

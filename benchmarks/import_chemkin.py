@@ -1,7 +1,6 @@
 """Importing a large CHEMKIN file, against what Cantera's ck2yaml takes to convert the same file.
 
 Each command runs in a process of its own, and each import goes into a fresh copy of a seeded SQLite database.
-Run it as `python benchmarks/import_chemkin.py`.
 """
 
 import json

@@ -110,3 +110,12 @@ def test_shomate_gives_the_equation_that_nist_prints():
         pytest.approx(A * np.log(t) + B * t + C * t**2 / 2 + D * t**3 / 3 - E / (2 * t**2) + G, rel=1e-13)
         == S
     )
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_a_batch_of_many_blocks_equals_each_substance_alone(shuffled):
+    courses = [Course(compiled(made_up(a=30 + n)).model) for n in range(70)]
+    T = np.linspace(200, 2100, 3000)
+    T = np.random.default_rng(0).permutation(T) if shuffled else T
+    alone = np.concatenate([Bundle([course]).evaluate(T) for course in courses], axis=1)
+    np.testing.assert_allclose(Bundle(courses).evaluate(T), alone, rtol=1e-12, atol=1e-8)

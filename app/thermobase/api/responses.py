@@ -1,5 +1,6 @@
 """Answers as HTTP responses, with validators, cache lifetimes and compression."""
 
+import asyncio
 import gzip
 import hashlib
 import zlib
@@ -79,6 +80,7 @@ def in_parts(parts: Iterable[bytes | memoryview], media_type: str, compress: boo
         body.reverse()
         while body:
             yield body.pop()
+            await asyncio.sleep(0)  # a quick reader never makes the loop wait, and others need their turn
 
     return _Streamed(
         send(), headers=headers | {"content-length": str(sum(map(len, body)))}, media_type=media_type

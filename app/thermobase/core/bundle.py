@@ -24,6 +24,8 @@ _CACHED_NUMBERS = 2**18
 _UNTHREADED = 2**18  # multiplications; OpenBLAS shares more among threads, which stall on a busy machine
 _FEWEST_ROWS = 16  # of a block; thinner ones cost more than the threads do
 
+_Rest = list[tuple[int, Segment]]  # by course, the terms that a matrix does not hold
+
 
 class Bundle:
     """Courses packed for evaluation. H is on each model's own zero; what no segment serves is NaN."""
@@ -42,7 +44,7 @@ class Bundle:
         self._starts = np.arange(self.size) * self._breaks.size
         owners = np.repeat(self._starts, [len(course.steps) for course in courses])
         self._keys = owners + self._breaks.searchsorted(uptos)
-        self._matrices: dict[tuple[int, tuple[int, ...]], tuple[Array, list[tuple[int, Segment]]]] = {}
+        self._matrices: dict[tuple[int, tuple[int, ...]], tuple[Array, _Rest]] = {}
 
     @property
     def nbytes(self) -> int:
@@ -54,27 +56,39 @@ class Bundle:
         """An array of kinds × courses × T, for positive finite T in any order."""
         out = np.empty((len(kinds) * self.size, T.size))
         if T.size == 1:
-            self._product(int(self._breaks.searchsorted(T)[0]), kinds, T, self._basis(T), out)
+            matrix, rest = self._matrix(int(self._breaks.searchsorted(T)[0]), kinds)
+            np.matmul(matrix, self._basis(T), out=out)
+            self._add(rest, kinds, T, out)
         else:
             for start in range(0, T.size, _CHUNK):
                 self._fill(T[start : start + _CHUNK], kinds, out[:, start : start + _CHUNK])
         return out.reshape(len(kinds), self.size, T.size)
 
     def _fill(self, T: Array, kinds: tuple[int, ...], out: Array) -> None:
-        bands = self._bands(T)
-        order = bands.argsort(kind="stable") if (bands[1:] < bands[:-1]).any() else None
-        target = out
-        if order is not None:
-            T, bands, target = T.take(order), bands.take(order), np.empty(out.shape)
+        """Group the temperatures by band, and fill a block of rows at a time while it is in the cache."""
+        bands, inverse = self._bands(T), None
+        if (bands[1:] < bands[:-1]).any():
+            order = bands.argsort(kind="stable")
+            T, bands, inverse = T.take(order), bands.take(order), np.empty_like(order)
+            inverse[order] = np.arange(T.size)
         basis = self._basis(T)
         edges = [0, *(np.flatnonzero(bands[1:] != bands[:-1]) + 1).tolist(), T.size]
-        for a, b in pairwise(edges):
-            self._product(int(bands[a]), kinds, T[a:b], basis[:, a:b], target[:, a:b])
-        if order is not None:
-            inverse = np.empty_like(order)
-            inverse[order] = np.arange(T.size)
-            for source, destination in zip(target, out, strict=True):
-                source.take(inverse, out=destination, mode="clip")
+        runs = [(int(bands[a]), slice(a, b)) for a, b in pairwise(edges)]
+        height = _UNTHREADED // (len(basis) * max(b - a for a, b in pairwise(edges)))
+        if height < _FEWEST_ROWS or len(runs) > _FEW_BREAKS or self._rest:
+            height = len(out)
+        kept = {band: self._matrix(band, kinds) for band, _ in runs if height < len(out)}
+        scratch = None if inverse is None else np.empty_like(out[:height])
+        for start in range(0, len(out), height):
+            rows = slice(start, min(start + height, len(out)))
+            block = out[rows] if scratch is None else scratch[: rows.stop - start]
+            for band, columns in runs:
+                matrix, rest = kept.get(band) or self._matrix(band, kinds)
+                np.matmul(matrix[rows], basis[:, columns], out=block[:, columns])
+                if rest:
+                    self._add(rest, kinds, T[columns], block[:, columns])
+            if inverse is not None:
+                block.take(inverse, axis=1, out=out[rows], mode="clip")
 
     def _bands(self, T: Array) -> NDArray[np.integer]:
         if self._breaks.size > _FEW_BREAKS or T.size < 1000:
@@ -96,20 +110,15 @@ class Bundle:
         np.log(T, out=basis[-1])
         return basis
 
-    def _product(self, band: int, kinds: tuple[int, ...], T: Array, basis: Array, out: Array) -> None:
-        matrix, rest = self._matrices.get((band, kinds)) or self._matrix(band, kinds)
-        rows = _UNTHREADED // basis.size
-        if not _FEWEST_ROWS <= rows < len(matrix):
-            np.matmul(matrix, basis, out=out)
-        else:
-            for start in range(0, len(matrix), rows):
-                np.matmul(matrix[start : start + rows], basis, out=out[start : start + rows])
+    def _add(self, rest: _Rest, kinds: tuple[int, ...], T: Array, out: Array) -> None:
         for course, segment in rest:
             values = segment.evaluate(T)
             for position, kind in enumerate(kinds):
                 out[position * self.size + course] += values[kind]
 
-    def _matrix(self, band: int, kinds: tuple[int, ...]) -> tuple[Array, list[tuple[int, Segment]]]:
+    def _matrix(self, band: int, kinds: tuple[int, ...]) -> tuple[Array, _Rest]:
+        if known := self._matrices.get((band, kinds)):
+            return known
         steps = self._keys.searchsorted(self._starts + band)
         matrix = np.concatenate([self._coefficients[kind].take(steps, axis=0) for kind in kinds])
         rest = (

@@ -122,3 +122,12 @@ def test_text_in_a_csv_cannot_run_as_a_formula(client, editor):
     submit(client, editor, made_up(label="=1+1", names=["@SUM(A1)"]), publish=True)
     assert "'=1+1(c),curated" in client.get(f"{API}/substances/=1+1/table?format=csv").text
     assert ",'@SUM(A1)," in client.get(f"{API}/substances?q=TiB2&format=csv").text
+
+
+def test_a_bare_formula_that_finds_a_named_isomer_says_so(reader):
+    def notes(name):
+        return get(reader, f"/substances/{name}/functions", T=300)["notes"]
+
+    assert "only isomer" in notes("C4H4(g)")[0]
+    assert notes("C4H4,1,3-cyclo-") == notes("CH4") == []
+    assert "only isomer" in get(reader, "/reactions", equation="C4H4 = 2 acetylene")["notes"][0]

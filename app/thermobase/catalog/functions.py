@@ -41,7 +41,7 @@ def plan_for(
     if plan := ready_plan(catalog, names, phase, options):
         return plan
     found = {name: select_phase(resolve(catalog, name, limits), phase) for name in dict.fromkeys(names)}
-    plan = Plan(catalog, [found[name] for name in names], options)
+    plan = Plan(catalog, [found[name] for name in names], options, names)
     catalog.library.plans.put((catalog.revision, catalog.path, names, phase, options), plan)
     return plan
 

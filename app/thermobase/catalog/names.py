@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
-from thermobase.catalog.index import Shelf, serving
+from thermobase.catalog.index import Shelf, fold, serving
 from thermobase.catalog.view import Catalog
 from thermobase.core.elements import elements
 from thermobase.core.equation import split_state
@@ -70,6 +70,16 @@ def resolve(catalog: Catalog, name: str, limits: Limits = DEFAULT_LIMITS) -> Sel
                 collection=shelf.name,
             )
     raise _not_found(catalog, name, query)
+
+
+def isomer_notes(name: str, entry: Entry) -> list[str]:
+    """A bare formula finds a collection's only isomer, which need not be the one that was meant."""
+    stem, comma, _ = entry.label.partition(",")
+    if not comma or split_state(fold(name))[0] not in (stem.casefold(), entry.hill.casefold()):
+        return []
+    return [
+        f"{entry.id}: this is the only isomer of {stem} in {entry.collection}; check that it is the one meant."
+    ]
 
 
 def select_phase(selection: Selection, phase: str | None) -> Selection:

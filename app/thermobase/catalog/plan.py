@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from thermobase.catalog.arguments import Options, extremes
-from thermobase.catalog.names import Selection
+from thermobase.catalog.names import Selection, isomer_notes
 from thermobase.catalog.view import Catalog, estimate_notes, is_estimate, source_of
 from thermobase.core.constants import Array
 from thermobase.core.course import Course
@@ -41,7 +41,10 @@ class _Stretch(NamedTuple):
 class Plan:
     """All the work of a request that does not depend on its temperatures."""
 
-    def __init__(self, catalog: Catalog, selections: Sequence[Selection], options: Options) -> None:
+    def __init__(
+        self, catalog: Catalog, selections: Sequence[Selection], options: Options, asked: Sequence[str] = ()
+    ) -> None:
+        """`asked` has the names by which the selections were found."""
         self.selections = selections
         self.options = options
         self._catalog = catalog
@@ -65,6 +68,8 @@ class Plan:
             for key in ("substance", "collection", "assessment")
         }
         self.notes += [(row, text) for row in range(len(selections)) for text in self._standing_notes(row)]
+        for row, name in enumerate(asked):
+            self.notes += [(row, text) for text in isomer_notes(name, selections[row].entry)]
         self._evaluator = Evaluator(
             [
                 Subject(course, None if found is None else [(state.amount, state.course) for state in found])

@@ -10,7 +10,7 @@ import numpy as np
 
 from thermobase.catalog.arguments import Options, in_units, unit_names
 from thermobase.catalog.functions import lower_bound_notes
-from thermobase.catalog.names import Selection, resolve
+from thermobase.catalog.names import Selection, isomer_notes, resolve
 from thermobase.catalog.plan import Plan
 from thermobase.catalog.view import Catalog
 from thermobase.core.checks import S_TOLERANCE
@@ -99,7 +99,10 @@ class Reaction:
         def read(text: str) -> tuple[list[Selection], list[Fraction]]:
             terms = parse_equation(text, limits)
             found = [resolve(self._catalog, term.name, limits) for term in terms]
-            return found, balance(terms, [selection.entry.composition.amounts for selection in found])
+            coefficients = balance(terms, [selection.entry.composition.amounts for selection in found])
+            for term, selection in zip(terms, found, strict=True):
+                self._notes += isomer_notes(term.name, selection.entry)
+            return found, coefficients
 
         parse_equation(equation, limits)
         if restored := with_lost_charges(equation):

@@ -77,9 +77,7 @@ def isomer_notes(name: str, entry: Entry) -> list[str]:
     stem, comma, _ = entry.label.partition(",")
     if not comma or split_state(fold(name))[0] not in (stem.casefold(), entry.hill.casefold()):
         return []
-    return [
-        f"{entry.id}: this is the only isomer of {stem} in {entry.collection}; check that it is the one meant."
-    ]
+    return [f"{entry.id}: this is the only isomer of {stem} in {entry.collection}; check that it is meant."]
 
 
 def select_phase(selection: Selection, phase: str | None) -> Selection:

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import Any
 
 
@@ -73,15 +74,17 @@ def print_substance(record: dict[str, Any]) -> None:
     print_rows(["", "value", "±", "unit"], rows, left=(0, 3))
     for phase in record["phases"]:
         print(f"\n{printable(phase['name'])}, {phase['T'][0]:g}–{phase['T'][1]:g} K")
-        for segment in phase["segments"]:
-            if segment["form"] != "table":
+        for tabulated, run in groupby(phase["segments"], lambda segment: segment["form"] == "table"):
+            segments = list(run)
+            if tabulated:
+                print(f"  {segments[0]['T'][0]:g}–{segments[-1]['T'][1]:g} K  interpolated from a table")
+                continue
+            for segment in segments:
                 terms = [f"{a:+.9g}" + ("" if k == "0" else f" T^{k}") for k, a in segment["cp"].items()]
                 terms += [f"{e['amplitude']:+.7g} E({e['theta']:.7g}/T)" for e in segment["einstein"]]
                 print(
                     f"  {segment['T'][0]:g}–{segment['T'][1]:g} K  Cp = {' '.join(terms).removeprefix('+')}"
                 )
-        if tabulated := [segment["T"] for segment in phase["segments"] if segment["form"] == "table"]:
-            print(f"  {tabulated[0][0]:g}–{tabulated[-1][1]:g} K  interpolated from a table")
     unit = record["units"]["H"]
     pieces = [piece for piece in record["phi"] if piece["origin"] == "published" or len(record["phi"]) <= 12]
     sections = {
@@ -89,7 +92,7 @@ def print_substance(record: dict[str, Any]) -> None:
             f"{t['from']} to {t['to']} at {t['T']:g} K, {t['H']:.7g} {unit}" for t in record["transitions"]
         ],
         "Φ pieces, f1…f7": [
-            f"{p['T'][0]:g}–{p['T'][1]:g} K, {p['origin']}: {' '.join(f'{f:.12g}' for f in p['f'])}"
+            f"{p['T'][0]:g}–{p['T'][1]:g} K, {p['origin']}: {' '.join(f'{f:.15g}' for f in p['f'])}"
             for p in pieces
         ]
         + (

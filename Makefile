@@ -1,5 +1,6 @@
 PYTHON ?= python3
-HOST ?= 127.0.0.1
+# Not taken from the environment, where some shells put the machine's name.
+HOST := 127.0.0.1
 PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt

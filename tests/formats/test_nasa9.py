@@ -221,7 +221,7 @@ def test_glenn_faults_are_kept_as_findings():
 
 
 def test_without_the_package_the_message_says_what_to_install(monkeypatch):
-    monkeypatch.setattr(glenn, "find_spec", lambda _name: None)
+    monkeypatch.setattr("thermobase._resources.find_spec", lambda _name: None)
     with pytest.raises(Unavailable, match="pip install pyglenn"):
         glenn.records()
 

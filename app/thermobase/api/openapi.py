@@ -1,7 +1,5 @@
 """The OpenAPI document, and the page that shows it without the internet."""
 
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
 from fastapi import APIRouter, FastAPI
@@ -9,6 +7,7 @@ from fastapi.openapi.utils import get_openapi
 from fastapi.responses import FileResponse, HTMLResponse, Response
 from pydantic.json_schema import models_json_schema
 
+from thermobase._resources import carried_by
 from thermobase._version import __version__
 from thermobase.api.problems import PROBLEM
 from thermobase.api.schemas import Problem
@@ -71,7 +70,8 @@ def page() -> Response:
 def asset(name: str) -> Response:
     if name == "start.js":
         return Response(_START, media_type="text/javascript")
-    package = find_spec("fastapi_offline")
-    if name not in ("swagger-ui.css", "swagger-ui-bundle.js") or package is None or package.origin is None:
-        raise NotFound("There is no such file.")
-    return FileResponse(Path(package.origin).parent / "static" / name)
+    if name in ("swagger-ui.css", "swagger-ui-bundle.js") and (
+        path := carried_by("fastapi_offline", f"static/{name}")
+    ):
+        return FileResponse(path)
+    raise NotFound("There is no such file.")

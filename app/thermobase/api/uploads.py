@@ -34,23 +34,42 @@ FILE_BODY: dict[str, Any] = {
 def files_of(request: Request, body: bytes) -> list[tuple[str | None, bytes]]:
     """Each file's name, if it has one, and its content."""
     content_type = request.headers.get("content-type", "")
-    if not content_type.lower().startswith("multipart/form-data"):
+    if not is_multipart(content_type):
         return [(None, body)]
+    _, files = read_multipart(content_type, body, _MOST_FILES)
+    if not files:
+        raise Invalid("The multipart body holds no file.")
+    return [(name or None, content) for name, content in files]
+
+
+def is_multipart(content_type: str) -> bool:
+    return content_type.lower().startswith("multipart/form-data")
+
+
+def read_multipart(
+    content_type: str, body: bytes, most_parts: int
+) -> tuple[list[tuple[str, str]], list[tuple[str, bytes]]]:
+    """Each field's name and text, and each file's name and content."""
     boundary = parse_options_header(content_type)[1].get(b"boundary", b"")
     if not boundary or not body.rstrip().endswith(boundary + b"--"):
         raise Invalid("The multipart body is cut off or has no boundary.")
-    if body.count(b"--" + boundary) > _MOST_FILES + 1:
-        raise Invalid(f"Send at most {_MOST_FILES:,} files in one request.")
+    if body.count(b"--" + boundary) > most_parts + 1:
+        raise Invalid(f"Send at most {most_parts:,} files in one request.")
+    fields: list[Any] = []
     parts: list[Any] = []
     try:
-        parse_form({"Content-Type": content_type.encode("latin-1")}, io.BytesIO(body), None, parts.append)
+        parse_form(
+            {"Content-Type": content_type.encode("latin-1")}, io.BytesIO(body), fields.append, parts.append
+        )
     except (FormParserError, ValueError) as error:
         raise Invalid(f"The multipart body cannot be read: {error}.") from None
-    files: list[tuple[str | None, bytes]] = []
+    files = []
     for part in parts:
         part.file_object.seek(0)
-        files.append(((part.file_name or b"").decode("utf-8", "replace") or None, part.file_object.read()))
+        files.append((_text(part.file_name), part.file_object.read()))
         part.close()
-    if not files:
-        raise Invalid("The multipart body holds no file.")
-    return files
+    return [(_text(field.field_name), _text(field.value)) for field in fields], files
+
+
+def _text(data: bytes | None) -> str:
+    return (data or b"").decode("utf-8", "replace")

@@ -106,6 +106,11 @@ class Model:
                 found.append(Transition(T, lower, upper, H2 - H1, S2 - S1))
         return found
 
+    @property
+    def standard_phase(self) -> int:
+        """The index of the phase that holds at 298.15 K, or else of the nearest one."""
+        return next((i for i, phase in enumerate(self.phases) if phase.high >= T298), len(self.phases) - 1)
+
     def at_298(self) -> tuple[float, float, float]:
         """Cp, the segments' enthalpy and S at 298.15 K; NaN if no range serves that temperature."""
         segments = self.segments

@@ -14,7 +14,7 @@ import numpy as np
 
 from thermobase.core.constants import T298, Array
 from thermobase.core.course import Course
-from thermobase.core.model import GRACE_LIMIT, Model, Phase, Span
+from thermobase.core.model import GRACE_LIMIT, Phase, Span
 from thermobase.core.quantities import R_LN10
 
 _NEGLIGIBLE = 1e-9
@@ -106,7 +106,7 @@ def _inputs(course: Course, T: Array) -> Iterator[_Input]:
     yield _Input("H(298.15) − H(0)", model.u_H298_H0, slopes({4: 1.0}))
     if model.low > GRACE_LIMIT or model.high < T298:
         yield _Input("Cp between 298.15 K and the range", None, slopes({1: 1.0, 2: 1.0}))
-    standard_phase = _phase_at_298(model)
+    standard_phase = model.standard_phase
     for index, (lower, upper) in enumerate(pairwise(model.phases), 1):
         crossed = (phase_at >= index).astype(float) - (standard_phase >= index)
         label = f"the transition enthalpy at {lower.high:g} K"
@@ -117,10 +117,6 @@ def _inputs(course: Course, T: Array) -> Iterator[_Input]:
             serves = (top_at > span.low) & (top_at <= span.high)
             rows: dict[int, Array | float] = {0: Cp[:-1] * serves, 1: H[:-1] - H[-1], 2: S[:-1] - S[-1]}
             yield _Input(f"Cp from {span.low:g} to {span.high:g} K", span.cp_uncertainty, slopes(rows))
-
-
-def _phase_at_298(model: Model) -> int:
-    return next((i for i, phase in enumerate(model.phases) if phase.high >= T298), len(model.phases) - 1)
 
 
 def _along(phase: Phase, span: Span, T: Array) -> Array:

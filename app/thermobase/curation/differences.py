@@ -43,11 +43,15 @@ def curves(models: dict[str, Model]) -> dict[str, Any]:
     if not models:
         return {}
     T = _grid(list(models.values()))
-    values = Evaluator([Subject(Course(model)) for model in models.values()]).evaluate(T, _FUNCTIONS)
-    by_model = {
+    return {"T": T, **tabulated(models, T, _FUNCTIONS), "units": unit_names(_FUNCTIONS, "J")}
+
+
+def tabulated(models: dict[str, Model], T: Array, functions: tuple[str, ...]) -> dict[str, dict[str, Array]]:
+    """Each model's functions, under its name."""
+    values = Evaluator([Subject(Course(model)) for model in models.values()]).evaluate(T, functions)
+    return {
         name: {function: rows[row] for function, rows in values.items()} for row, name in enumerate(models)
     }
-    return {"T": T, **by_model, "units": unit_names(_FUNCTIONS, "J")}
 
 
 def _grid(models: Sequence[Model]) -> Array:

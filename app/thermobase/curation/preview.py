@@ -5,10 +5,8 @@ from typing import Any
 
 from thermobase.catalog.curves import measured_points, round_grid
 from thermobase.catalog.index import serving
-from thermobase.core.course import Course
 from thermobase.core.model import Model
-from thermobase.core.quantities import Evaluator, Subject
-from thermobase.curation.differences import curves
+from thermobase.curation.differences import curves, tabulated
 from thermobase.documents.compile import compile_document
 from thermobase.documents.parse import validate_leniently
 from thermobase.errors import Invalid
@@ -70,10 +68,9 @@ def side_by_side(service: Service, review: dict[str, Any]) -> dict[str, Any]:
         return {"measured": {}}
     low, high = min(model.low for model in models.values()), max(model.high for model in models.values())
     T = round_grid(low, high, service.limits, _ROWS)
-    values = Evaluator([Subject(Course(model)) for model in models.values()]).evaluate(T, _TABULATED)
-    table = {name: {key: rows[row] for key, rows in values.items()} for row, name in enumerate(models)}
+    table = tabulated(models, T, _TABULATED)
     if len(models) == 2:
-        table["difference"] = {key: rows[0] - rows[1] for key, rows in values.items()}
+        table["difference"] = {key: table["draft"][key] - table["published"][key] for key in _TABULATED}
     series = review["document"].get("measurements", [])
     measured = measured_points(series, models["draft"], "J") if "draft" in models else {}
     return {"T": T, **table, "measured": measured}

@@ -110,9 +110,8 @@ def check_model(document: Document, runs: list[Run], model: Model) -> Iterator[F
 def _check_standard(document: Document, model: Model) -> Iterator[Finding]:
     standard = document.standard
     Cp, h, S = model.at_298()
-    phase = next((i for i, phase in enumerate(model.phases) if phase.high >= T298), 0)
     tolerance = checks.enthalpy_tolerance(T298)
-    S -= to_one_bar(document, phase)
+    S -= to_one_bar(document, model.standard_phase)
     yield from _compare(
         "standard.Cp298", standard.Cp298, Cp, checks.CP_TOLERANCE * abs(Cp), 0.05, "J/(mol·K)"
     )

@@ -2,26 +2,25 @@
 
 import gzip
 import hashlib
-import re
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
 
+from thermobase._resources import carried_by
+from thermobase.api.responses import accepts_gzip
 from thermobase.errors import NotFound
 
 router = APIRouter(include_in_schema=False)
 
 _TYPES = {".css": "text/css; charset=utf-8", ".js": "text/javascript; charset=utf-8", ".svg": "image/svg+xml"}
-_GZIP = re.compile(r"\bgzip\b(?! *; *q=0(\.0*)? *(,|$))")
 
 
 @cache
 def _files() -> dict[str, Path]:
     files = {path.name: path for path in (Path(__file__).parent / "static").iterdir()}
-    if (package := find_spec("plotly")) and package.origin:
-        files["plotly.min.js"] = Path(package.origin).parent / "package_data" / "plotly.min.js"
+    if plotly := carried_by("plotly", "package_data/plotly.min.js"):
+        files[plotly.name] = plotly
     return files
 
 
@@ -54,6 +53,6 @@ def static_file(request: Request, name: str) -> Response:
     }
     if version in request.headers.get("if-none-match", ""):
         return Response(status_code=304, headers=headers)
-    if _GZIP.search(request.headers.get("accept-encoding", "")):
+    if accepts_gzip(request):
         return Response(_packed(name), 200, headers | {"content-encoding": "gzip"}, _TYPES[path.suffix])
     return Response(path.read_bytes(), 200, headers, _TYPES[path.suffix])

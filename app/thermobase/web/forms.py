@@ -1,13 +1,9 @@
 """A posted form's fields and files. Only the limit on uploads bounds the size of one."""
 
-import io
 from dataclasses import dataclass, field
-from typing import Any
 from urllib.parse import parse_qsl
 
-from python_multipart import parse_form
-from python_multipart.multipart import parse_options_header
-
+from thermobase.api.uploads import is_multipart, read_multipart
 from thermobase.errors import Invalid
 
 _MOST_FIELDS = 100_000
@@ -33,36 +29,21 @@ class Form:
 
 
 def read_form(content_type: str, body: bytes) -> Form:
-    if content_type.lower().startswith("multipart/form-data"):
+    if is_multipart(content_type):
         return _multipart(content_type, body)
     try:
-        return Form(parse_qsl(_text(body), keep_blank_values=True, max_num_fields=_MOST_FIELDS))
+        return Form(
+            parse_qsl(body.decode("utf-8", "replace"), keep_blank_values=True, max_num_fields=_MOST_FIELDS)
+        )
     except ValueError:
         raise Invalid(f"A form has at most {_MOST_FIELDS:,} fields.") from None
 
 
 def _multipart(content_type: str, body: bytes) -> Form:
-    fields: list[Any] = []
-    parts: list[Any] = []
     try:
-        boundary = parse_options_header(content_type)[1].get(b"boundary", b"")
-        whole = boundary and body.rstrip().endswith(boundary + b"--")
-        if fits := whole and body.count(b"--" + boundary) <= _MOST_PARTS + 1:
-            headers = {"Content-Type": content_type.encode("latin-1")}
-            parse_form(headers, io.BytesIO(body), fields.append, parts.append)
+        pairs, files = read_multipart(content_type, body, _MOST_PARTS)
     except ValueError:
-        fits = False
-    if not fits:
-        raise Invalid(f"The form is damaged or cut off, or has more than {_MOST_PARTS:,} fields and files.")
-    files = []
-    for part in parts:
-        part.file_object.seek(0)
-        name, content = _text(part.file_name), part.file_object.read()
-        part.close()
-        if name or content:  # a browser sends a part for a file field that was left empty
-            files.append((name, content))
-    return Form([(_text(one.field_name), _text(one.value)) for one in fields], files)
-
-
-def _text(data: bytes | None) -> str:
-    return (data or b"").decode("utf-8", "replace")
+        message = f"The form is damaged or cut off, or has more than {_MOST_PARTS:,} fields and files."
+        raise Invalid(message) from None
+    # A browser sends a part for a file field that was left empty.
+    return Form(pairs, [(name, content) for name, content in files if name or content])

@@ -1,6 +1,5 @@
 """What the tools need to know of the database, which they do not import."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
@@ -34,7 +33,7 @@ class Species(NamedTuple):
 
     @property
     def DfH298(self) -> float:
-        return self.model.to_H - self.model.to_H298 if not math.isnan(self.model.to_H298) else math.nan
+        return self.model.to_H - self.model.to_H298
 
     def functions(self, T: Array) -> tuple[Array, Array, Array]:
         """Cp, H − H(298.15) and S at 1 bar; NaN where they are unknown or out of range."""

@@ -9,7 +9,6 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from thermobase.core.constants import T298
 from thermobase.core.formula import Formula
 from thermobase.core.model import Phase
 from thermobase.errors import Invalid, ThermobaseError
@@ -41,7 +40,7 @@ def phase_at_298(species: Species) -> Phase | None:
     """The phase that a sum may use. Beyond it lie transitions that the estimated solid does not share."""
     if math.isnan(species.model.at_298()[0]):
         return None
-    index = next(i for i, phase in enumerate(species.model.phases) if phase.high >= T298)
+    index = species.model.standard_phase
     return species.model.phases[index] if species.phases is None or index in species.phases else None
 
 

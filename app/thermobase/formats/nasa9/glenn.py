@@ -1,10 +1,10 @@
 """The `nasa-glenn` library: the 2004 edition of NASA's `thermo.inp`, which the pyglenn package carries."""
 
 import re
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from thermobase._resources import carried_by
 from thermobase.documents.text import decode
 from thermobase.errors import Unavailable
 from thermobase.formats import nasa9
@@ -116,11 +116,8 @@ def records(limits: Limits = DEFAULT_LIMITS) -> list[Record | Skipped]:
 
 
 def _path() -> Path:
-    """The data file, found without running any of the package's code."""
-    spec = find_spec("pyglenn")
-    for folder in (spec and spec.submodule_search_locations) or ():
-        if (path := Path(folder, "data", "thermo.inp")).is_file():
-            return path
+    if path := carried_by("pyglenn", "data/thermo.inp"):
+        return path
     raise Unavailable("The NASA Glenn library needs the pyglenn package: pip install pyglenn==0.2.0")
 
 

@@ -75,7 +75,8 @@ def differences(
         }
         for name, change in result["difference"].items():
             if not np.isnan(change).all():
-                at = int(np.nanargmax(np.abs(change)))
+                # The first of equals: otherwise rounding would pick the place of a constant difference.
+                at = int(np.argmax(np.abs(change) >= np.nanmax(np.abs(change)) * (1 - 1e-9)))
                 largest[name] = {"T": float(result["T"][at]), "difference": float(change[at])}
     fields = islice(_changed(published[0], draft[0], ()), _FIELDS_SHOWN) if published and not new else ()
     return {"new": new, "against": against, "fields": list(fields), "largest": largest, "curves": result}

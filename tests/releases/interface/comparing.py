@@ -5,8 +5,12 @@ import re
 import tomllib
 from pathlib import Path
 
+import cantera
+import numpy as np
+
 _PROSE = frozenset({"notes", "message", "detail", "title", "reason", "suggestions", "description"})
 _NUMBER = re.compile(r"(?<![\w.])([-+]?\d+\.?(\d*)(?:[eEdD]([-+]?\d+))?)|([-+]\d\.(\d+)[eEdD]([-+]\d+))")
+_NASA7_RECORD = re.compile(r"^(.{45}(.{10})(.{10})(.{8}).{6}1)\n(.{75}) +2\n(.{75}) +3\n(.{60}) +4$", re.MULTILINE)
 _SHOWN = 100
 
 
@@ -21,7 +25,7 @@ def differences(then, now, place="", rel=1e-10):
                 yield from differences(value, now[name], f"{place}.{name}", rel)
     elif isinstance(then, list) and isinstance(now, list):
         if key == "lines":
-            yield from _lost_lines(then, now, place, rel)
+            yield from _lost_lines(_as_functions(then), _as_functions(now), place, rel)
         elif key == "required":
             yield from ((place, f"has gained {name}") for name in now if now.count(name) > then.count(name))
         elif len(now) < len(then) or (len(now) > len(then) and key != "order"):
@@ -32,6 +36,8 @@ def differences(then, now, place="", rel=1e-10):
     elif type(then) is float and type(now) in (float, int):
         if not math.isclose(then, now, rel_tol=rel, abs_tol=_near_zero(then, rel)):
             yield place, f"was {then!r} and is {now!r}"
+    elif key == "equation" and isinstance(then, str) and isinstance(now, str) and then.startswith("Cp ="):
+        yield from _lost_lines([then], [now], place, rel)
     elif then != now:
         yield place, f"was {repr(then)[:_SHOWN]} and is {repr(now)[:_SHOWN]}"
 
@@ -39,6 +45,27 @@ def differences(then, now, place="", rel=1e-10):
 def _near_zero(value, rel):
     """A difference of two enthalpies of 1e6 J/mol is noise below 1e-9, but a small coefficient is not."""
     return 10 * rel if value == 0 or abs(value) > 1e-12 else 1e-9
+
+
+def _as_functions(lines):
+    """A text with Cp/R, H/RT and S/R in place of each NASA-7 record's coefficients.
+
+    A refit's equations are nearly singular, so its coefficients differ between processors, in the release
+    too, while their sums do not. Four decimals are what a narrow range's nine-digit coefficients hold.
+    """
+
+    def functions(record):
+        low, high, middle = map(float, record.group(2, 3, 4))
+        a = np.array(re.findall(".{15}", "".join(record.group(5, 6, 7))), dtype=float)
+        rows = [record[1]]
+        for terms, ends in ((a[7:], (low, middle)), (a[:7], (middle, high))):
+            polynomial = cantera.NasaPoly2(low, high, cantera.one_atm, [middle, *terms, *terms])
+            for T in np.linspace(*ends, 5):
+                Cp, H, S = (f(T) / cantera.gas_constant for f in (polynomial.cp, polynomial.h, polynomial.s))
+                rows.append(f"{T:.2f} K: {Cp:.4f} {H / T:.4f} {S:.4f}")
+        return "\n".join(rows)
+
+    return _NASA7_RECORD.sub(functions, "\n".join(lines)).split("\n")
 
 
 def _lost_lines(then, now, place, rel):

@@ -2,13 +2,15 @@
 
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, delete, select, update
+from sqlalchemy import ColumnElement, bindparam, delete, select, update
 from typing_extensions import TypedDict
 
 from thermobase.store import tables as t
 from thermobase.store.engine import Transaction, insert_rows, iso, next_id, now
 from thermobase.store.ledger import MAX_ID
 from thermobase.store.records import Token
+
+_ACCOUNT = select(t.accounts.c.id).where(t.accounts.c.name == bindparam("name"))
 
 
 class LogEntry(TypedDict):
@@ -21,7 +23,7 @@ class LogEntry(TypedDict):
 
 def account_id(tx: Transaction, name: str) -> int:
     """The account's id; it is created if it is new."""
-    found = tx.execute(select(t.accounts.c.id).where(t.accounts.c.name == name)).scalar()
+    found = tx.execute(_ACCOUNT, {"name": name}).scalar()
     if found is None:
         found = next_id(tx, t.accounts)
         insert_rows(tx, t.accounts, [(found, name, now())])

@@ -8,12 +8,13 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
 import orjson
-from sqlalchemy import Double, Table, select
+from sqlalchemy import Double, Select, Table, bindparam, select
 
 from thermobase.store import tables as t
 from thermobase.store.engine import Transaction, in_batches, insert_rows
@@ -23,6 +24,11 @@ StoredRows = dict[str, list[tuple[Any, ...]]]
 
 _NOT_CONTENT = ("changes", "checksums", "import_members")
 _WITHOUT_ID = itemgetter(slice(1, None))
+_WITH_DIGESTS = (
+    select(t.documents.c.json, t.assessments.c.digest)
+    .join_from(t.documents, t.assessments)
+    .where(t.assessments.c.id.in_(bindparam("ids")))
+)
 
 
 def content_tables(tables: Iterable[Table]) -> list[Table]:
@@ -34,23 +40,26 @@ def stored_rows(tx: Transaction, tables: Sequence[Table], ids: Sequence[int]) ->
 
     The ids should be close together, since all rows from the least to the greatest are read.
     """
-    a, s = t.assessments.c, t.substances.c
-    heading = select(a.id, t.collections.c.name, s.name, s.state, a.digest)
-    heading = heading.select_from(t.assessments.join(t.substances).join(t.collections))
-    queries = {"assessments": heading.where(a.id.between(min(ids), max(ids)))}
-    for table in tables:
-        # Adding zero makes −0.0 into 0.0, which SQLite may do to it anyway.
-        values = [c + 0.0 if isinstance(c.type, Double) else c for c in table.c if c.name != "assessment_id"]
-        query = select(table.c.assessment_id, *values).where(
-            table.c.assessment_id.between(min(ids), max(ids))
-        )
-        queries[table.name] = query.order_by(*table.primary_key.columns)
     found: dict[int, StoredRows] = {id: defaultdict(list) for id in ids}
-    for name, query in queries.items():
-        for id, rows in groupby(tx.execute(query).all(), itemgetter(0)):
+    span = {"first": min(ids), "last": max(ids)}
+    for table in (t.assessments, *tables):
+        for id, rows in groupby(tx.execute(_rows_between(table), span).all(), itemgetter(0)):
             if id in found:
-                found[id][name] += map(_WITHOUT_ID, rows)
+                found[id][table.name] += map(_WITHOUT_ID, rows)
     return found
+
+
+@lru_cache(maxsize=64)  # bounded, since `verify` reflects its tables anew each time
+def _rows_between(table: Table) -> Select[Any]:
+    span = bindparam("first"), bindparam("last")
+    if table is t.assessments:
+        a, s = table.c, t.substances.c
+        heading = select(a.id, t.collections.c.name, s.name, s.state, a.digest)
+        return heading.select_from(table.join(t.substances).join(t.collections)).where(a.id.between(*span))
+    # Adding zero makes −0.0 into 0.0, which SQLite may do to it anyway.
+    values = [c + 0.0 if isinstance(c.type, Double) else c for c in table.c if c.name != "assessment_id"]
+    query = select(table.c.assessment_id, *values).where(table.c.assessment_id.between(*span))
+    return query.order_by(*table.primary_key.columns)
 
 
 def checksum(rows: StoredRows) -> str:
@@ -68,9 +77,11 @@ def _trimmed(row: tuple[Any, ...]) -> tuple[Any, ...]:
     return row
 
 
-def add_checksums(tx: Transaction, ids: Sequence[int], at_birth: bool) -> None:
-    """`at_birth` says that this transaction made the rows from their documents, so that they are sound."""
-    tables = content_tables(t.metadata.tables.values())
+def add_checksums(tx: Transaction, ids: Sequence[int], tables: Sequence[Table], at_birth: bool) -> None:
+    """`tables` must include all those in which the assessments have rows.
+
+    `at_birth` says that this transaction made the rows from their documents, so that they are sound.
+    """
     for batch in in_batches(ids):
         found = stored_rows(tx, tables, batch)
         insert_rows(tx, t.checksums, [(id, checksum(rows), at_birth) for id, rows in found.items()])
@@ -79,7 +90,8 @@ def add_checksums(tx: Transaction, ids: Sequence[int], at_birth: bool) -> None:
 def add_missing_checksums(tx: Transaction) -> None:
     """For the assessments of an earlier schema."""
     missing = select(t.assessments.c.id).except_(select(t.checksums.c.assessment_id))
-    add_checksums(tx, sorted(tx.execute(missing).scalars()), at_birth=False)
+    tables = content_tables(t.metadata.tables.values())
+    add_checksums(tx, sorted(tx.execute(missing).scalars()), tables, at_birth=False)
 
 
 def is_intact(document: str, digest: str) -> bool:
@@ -94,7 +106,6 @@ def is_intact(document: str, digest: str) -> bool:
 
 def require_intact_documents(tx: Transaction, ids: Sequence[int]) -> None:
     """Raises ValueError, which a read of stored rows takes for damage."""
-    query = select(t.documents.c.json, t.assessments.c.digest).join_from(t.documents, t.assessments)
     for batch in in_batches(ids):
-        if not all(is_intact(*row) for row in tx.execute(query.where(t.assessments.c.id.in_(batch)))):
+        if not all(is_intact(*row) for row in tx.execute(_WITH_DIGESTS, {"ids": batch})):
             raise ValueError("a document has changed")

@@ -4,10 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import orjson
-from sqlalchemy import ColumnElement, Select, Table, select
+from sqlalchemy import ColumnElement, Row, Select, Table, bindparam, select
 
 from thermobase.core.findings import DOUBTFUL, Finding
 from thermobase.core.model import FitErrors, Model, Phase, SourceRange
@@ -18,15 +19,53 @@ from thermobase.store import tables as t
 from thermobase.store.engine import Transaction, in_batches
 from thermobase.store.records import Content, Entry, PhaseHeading
 
-_Ids = Sequence[int] | Select[Any]
 _Grouped = defaultdict[int, list[Sequence[Any]]]
+
+
+class PublishedAfter(NamedTuple):
+    """The assessments that later revisions published, which may be too many to list."""
+
+    revision: int
+
+
+_Ids = Sequence[int] | PublishedAfter
+
+
+def _rows(tx: Transaction, query: Select[Any], ids: _Ids) -> Sequence[Row[Any]]:
+    """Of a query that is built once, and whose first column is the assessment's id."""
+    if isinstance(ids, PublishedAfter):
+        return tx.execute(_narrowed(query, listed=False), {"after": ids.revision}).all()
+    return tx.execute(_narrowed(query, listed=True), {"ids": ids}).all()
+
+
+@cache
+def _narrowed(query: Select[Any], listed: bool) -> Select[Any]:
+    c = t.changes.c
+    published = select(c.assessment_id).where(c.revision > bindparam("after"), c.action == "publish")
+    return query.where(query.selected_columns[0].in_(bindparam("ids") if listed else published))
+
+
+@cache
+def _whole(table: Table) -> Select[Any]:
+    return select(table).order_by(*table.primary_key.columns)
+
+
+@cache
+def _headings() -> Select[Any]:
+    p = t.properties.c
+    columns: list[ColumnElement[Any]] = [
+        *(p.assessment_id, t.collections.c.name, t.substances.c.name, t.substances.c.state),
+        *(p.formula, p.hill, p.charge, p.molar_mass, p.reference_state, p.secondary, p.estimate, p.faults),
+        *(p.t_low, p.t_high, p.cp298, p.s298, p.dfh298, p.h298_h0),
+    ]
+    source = t.properties.join(t.assessments).join(t.substances).join(t.collections)
+    return select(*columns).select_from(source)
 
 
 def _grouped(tx: Transaction, table: Table, ids: _Ids) -> _Grouped:
     """The table's rows in key order, by assessment and without that column."""
-    query = select(table).where(table.c.assessment_id.in_(ids)).order_by(*table.primary_key.columns)
     groups: _Grouped = defaultdict(list)
-    for row in tx.execute(query).all():
+    for row in _rows(tx, _whole(table), ids):
         groups[row[0]].append(row[1:])
     return groups
 
@@ -40,14 +79,7 @@ def _labels(names: list[Sequence[Any]], phase: int) -> tuple[str, ...]:
 
 
 def entries(tx: Transaction, ids: _Ids) -> list[Entry]:
-    p = t.properties.c
-    columns: list[ColumnElement[Any]] = [
-        *(p.assessment_id, t.collections.c.name, t.substances.c.name, t.substances.c.state),
-        *(p.formula, p.hill, p.charge, p.molar_mass, p.reference_state, p.secondary, p.estimate, p.faults),
-        *(p.t_low, p.t_high, p.cp298, p.s298, p.dfh298, p.h298_h0),
-    ]
-    source = t.properties.join(t.assessments).join(t.substances).join(t.collections)
-    rows = tx.execute(select(*columns).select_from(source).where(p.assessment_id.in_(ids))).all()
+    rows = _rows(tx, _headings(), ids)
     atoms, names, phases = (_grouped(tx, table, ids) for table in (t.composition, t.names, t.phases))
     found = []
     for assessment, collection, id, state, formula, hill, charge, molar_mass, *rest in rows:
@@ -76,7 +108,7 @@ def models(tx: Transaction, ids: Sequence[int]) -> dict[int, Model]:
             _grouped(tx, table, batch) for table in (t.segments, t.cp_terms, t.einstein_terms)
         )
         findings = _grouped(tx, t.findings, batch)
-        for row in tx.execute(select(t.properties).where(t.properties.c.assessment_id.in_(batch))):
+        for row in _rows(tx, _whole(t.properties), batch):
             id = row.assessment_id
             if not phases[id]:
                 continue
@@ -145,7 +177,7 @@ def content(tx: Transaction, id: int) -> Content:
         PhiPiece(row[1], row[2], row[3], tuple(row[4:11]), *row[11:])
         for row in _grouped(tx, t.phi_pieces, [id])[id]
     ]
-    zero = tx.execute(select(t.properties.c.phi_zero).where(t.properties.c.assessment_id == id)).scalar()
+    zero = _rows(tx, _whole(t.properties), [id])[0].phi_zero
     findings = [Finding(*row[1:]) for row in _grouped(tx, t.findings, [id])[id]]
     return Content(documents(tx, [id])[id], pieces, zero, findings)
 

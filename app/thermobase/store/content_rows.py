@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Any
 
 import orjson
@@ -20,14 +21,16 @@ _ROWS_A_FLUSH = 50_000
 _Rows = Iterator[tuple[Table, tuple[Any, ...]]]
 
 
-def insert_content(tx: Transaction, assessments: Iterable[tuple[int, Compiled]]) -> None:
-    """Store the content of each (id, assessment), a bounded number of rows at a time."""
+def insert_content(tx: Transaction, assessments: Iterable[tuple[int, Compiled]]) -> list[Table]:
+    """Store the content of each (id, assessment), a bounded number of rows at a time, and give its tables."""
     pending: defaultdict[Table, list[tuple[Any, ...]]] = defaultdict(list)
     count = 0
 
     def flush() -> None:
-        for table in t.metadata.sorted_tables:
-            insert_rows(tx, table, pending.pop(table, ()))
+        for table in _in_order_of_reference():
+            if rows := pending.get(table):
+                insert_rows(tx, table, rows)
+                rows.clear()
 
     for assessment, compiled in assessments:
         for table, row in rows_of(compiled):
@@ -37,6 +40,12 @@ def insert_content(tx: Transaction, assessments: Iterable[tuple[int, Compiled]])
             flush()
             count = 0
     flush()
+    return list(pending)
+
+
+@cache
+def _in_order_of_reference() -> list[Table]:
+    return t.metadata.sorted_tables
 
 
 def _known(value: float | None) -> float | None:

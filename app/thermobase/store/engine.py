@@ -1,4 +1,8 @@
-"""Transactions. What differs between the two engines is in `sqlite.py` and `postgresql.py`."""
+"""Transactions. What differs between the two engines is in `sqlite.py` and `postgresql.py`.
+
+SQLAlchemy takes several times as long to build a statement as to run it. So throughout the store, those that
+every look-up or publication needs are built once, with `bindparam`.
+"""
 
 import sqlite3
 import tempfile
@@ -7,10 +11,11 @@ import weakref
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, DateTime, Table, exc, func, select
+from sqlalchemy import Connection, DateTime, Insert, Select, Table, exc, func, select
 
 from thermobase.errors import ThermobaseError, Unavailable
 from thermobase.store.failures import DatabaseDamaged, DatabaseDown
@@ -213,20 +218,34 @@ def insert_rows(tx: Transaction, table: Table, rows: Sequence[Sequence[Any]]) ->
     """Insert many rows, each with a value for every column in the table's order."""
     if not rows:
         return
-    quote = tx.dialect.identifier_preparer.quote
-    target = f"{quote(table.name)} ({', '.join(quote(column.name) for column in table.columns)})"
-    if any(isinstance(column.type, DateTime) for column in table.columns):
-        tx.execute(table.insert(), [dict(zip(table.columns.keys(), row, strict=True)) for row in rows])
+    statement = _insertion(table, tx.dialect.name)
+    if isinstance(statement, Insert):
+        tx.execute(statement, [dict(zip(table.columns.keys(), row, strict=True)) for row in rows])
     elif tx.dialect.name == "sqlite":
-        marks = ", ".join("?" * len(table.columns))
-        tx.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", [tuple(row) for row in rows])
+        tx.exec_driver_sql(statement, [tuple(row) for row in rows])
     else:
-        _copy(tx, f"COPY {target} FROM STDIN", rows)
+        _copy(tx, statement, rows)
+
+
+@cache
+def _insertion(table: Table, dialect: str) -> Insert | str:
+    """The driver's own quickest way, unless SQLAlchemy must convert a time."""
+    if any(isinstance(column.type, DateTime) for column in table.columns):
+        return table.insert()
+    columns = ", ".join(f'"{column.name}"' for column in table.columns)
+    if dialect == "sqlite":
+        return f'INSERT INTO "{table.name}" ({columns}) VALUES ({", ".join("?" * len(table.columns))})'
+    return f'COPY "{table.name}" ({columns}) FROM STDIN'
 
 
 def next_id(tx: Transaction, table: Table) -> int:
     """Safe because the caller holds the write lock."""
-    return int(tx.execute(select(func.max(table.c.id))).scalar() or 0) + 1
+    return int(tx.execute(_last_id(table)).scalar() or 0) + 1
+
+
+@cache
+def _last_id(table: Table) -> Select[Any]:
+    return select(func.max(table.c.id))
 
 
 def in_batches(items: Sequence[_Item]) -> Iterator[Sequence[_Item]]:

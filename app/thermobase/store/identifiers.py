@@ -2,33 +2,27 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from thermobase.store import tables as t
 from thermobase.store.engine import Transaction, insert_rows
 from thermobase.store.identity import seal
 from thermobase.store.records import Identifier, IdentifierChange
 
+_i = t.identifiers.c
+_CHANGES = (
+    select(_i.revision, _i.action, _i.library)
+    .add_columns(t.collections.c.name, t.substances.c.name, _i.kind, _i.text, _i.phase)
+    .select_from(t.identifiers.join(t.substances).join(t.collections))
+    .where(_i.revision > bindparam("after"), _i.revision <= bindparam("last"))
+    .order_by(_i.revision, _i.position)
+)
+
 
 def identifier_changes(tx: Transaction, after: int, last: int) -> list[IdentifierChange]:
     """Those of the revisions above `after` and up to `last`, in order."""
-    i = t.identifiers.c
-    query = (
-        select(
-            i.revision,
-            i.action,
-            i.library,
-            t.collections.c.name,
-            t.substances.c.name,
-            i.kind,
-            i.text,
-            i.phase,
-        )
-        .select_from(t.identifiers.join(t.substances).join(t.collections))
-        .where(i.revision > after, i.revision <= last)
-        .order_by(i.revision, i.position)
-    )
-    return [IdentifierChange(row[0], row[1], Identifier._make(row[3:]), row[2]) for row in tx.execute(query)]
+    rows = tx.execute(_CHANGES, {"after": after, "last": last})
+    return [IdentifierChange(row[0], row[1], Identifier._make(row[3:]), row[2]) for row in rows]
 
 
 def add_identifier_changes(tx: Transaction, changes: Sequence[IdentifierChange]) -> None:

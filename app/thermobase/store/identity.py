@@ -9,9 +9,10 @@ never change; but a part of a revision enters only if it has rows, so a new one 
 
 import hashlib
 from collections import defaultdict
+from functools import cache
 from typing import Any
 
-from sqlalchemy import bindparam, func, select, update
+from sqlalchemy import Select, bindparam, func, select, update
 
 from thermobase.store import tables as t
 from thermobase.store.engine import Transaction
@@ -23,36 +24,50 @@ installation which has the same data has the same identities."""
 _DIGITS = 12  # 48 bits, which need only tell apart revisions that have the same number
 _OF_AN_IDENTIFIER = ("revision", "position", "substance_id", "action", "kind", "text", "phase", "library")
 
+_r = t.revisions.c
+_STORED = select(_r.number, _r.identity).where(_r.number.between(bindparam("first"), bindparam("last")))
+_FIRST_UNSEALED = select(func.min(_r.number)).where(_r.identity.is_(None) | (_r.number == bindparam("open")))
+_SEAL = update(t.revisions).where(_r.number == bindparam("sealed"))
+
 
 def seal(tx: Transaction, revision: int | None = None) -> None:
     """Store the identities that are missing, and anew that of a revision which this transaction is making."""
-    r = t.revisions.c
-    first = tx.execute(
-        select(func.min(r.number)).where(r.identity.is_(None) | (r.number == revision))
-    ).scalar()
-    if first is not None:
-        tx.execute(
-            update(t.revisions).where(r.number == bindparam("sealed")),
-            [{"sealed": number, "identity": found} for number, found in derived(tx, first).items()],
-        )
+    if (first := tx.execute(_FIRST_UNSEALED, {"open": revision}).scalar()) is not None:
+        tx.execute(_SEAL, [{"sealed": n, "identity": found} for n, found in derived(tx, first).items()])
 
 
 def identities(tx: Transaction, first: int, last: int) -> dict[int, str]:
     """Of those revisions that exist. A server of release 1.0 that is still writing stores none."""
-    r = t.revisions.c
-    stored = {
-        row[0]: row[1]
-        for row in tx.execute(select(r.number, r.identity).where(r.number.between(first, last)))
-    }
+    stored = {row[0]: row[1] for row in tx.execute(_STORED, {"first": first, "last": last}).all()}
     if None not in stored.values():
         return stored
-    found = derived(tx, tx.execute(select(func.min(r.number)).where(r.identity.is_(None))).scalar_one())
+    found = derived(tx, tx.execute(_FIRST_UNSEALED, {"open": None}).scalar_one())
     return {number: known or found[number] for number, known in stored.items()}
 
 
 def derived(tx: Transaction, first: int) -> dict[int, str]:
     """The identities from this revision on, as the stored history gives them."""
-    r, c, p, k = t.revisions.c, t.changes.c, t.search_path.c, t.conventions.c
+    headings, *parts = (tx.execute(query, {"first": first}).all() for query in _what_is_hashed())
+    contents: defaultdict[int, defaultdict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
+    for part, rows in enumerate(parts):
+        for row in rows:
+            contents[row[0]][part].append(row[1:])
+    before = tx.execute(_STORED, {"first": first - 1, "last": first - 1}).first()
+    previous = before.identity if before else None
+    found = {}
+    for number, moment, author, *words in headings:
+        when = None if author == PROGRAM else moment.isoformat(timespec="microseconds")
+        facts = [previous, when, author, *words]
+        facts += [(part, sorted(rows)) for part, rows in contents[number].items()]
+        found[number] = previous = f"{number}-{hashlib.sha256(ascii(facts).encode()).hexdigest()[:_DIGITS]}"
+    return found
+
+
+@cache
+def _what_is_hashed() -> list[Select[Any]]:
+    """The headings of the revisions from `first` on, and then their parts."""
+    c, p, k, i = t.changes.c, t.search_path.c, t.conventions.c, t.identifiers.c
+    headings = select(_r.number, _r.created_at, t.accounts.c.name, _r.action, _r.message).join(t.accounts)
     changes = select(c.revision, t.collections.c.name, t.substances.c.name, c.action).add_columns(
         c.assessment_id, t.assessments.c.digest, c.current_id
     )
@@ -61,24 +76,11 @@ def derived(tx: Transaction, first: int) -> dict[int, str]:
         .join(t.collections)
         .join(t.assessments, t.assessments.c.id == c.assessment_id)
     )
-    parts = [
-        changes.select_from(changed).where(c.revision >= first),
-        select(p.revision, p.position, t.collections.c.name).join(t.collections).where(p.revision >= first),
-        select(k.revision, k.name, k.value).where(k.revision >= first),
-        select(*(t.identifiers.c[name] for name in _OF_AN_IDENTIFIER)).where(
-            t.identifiers.c.revision >= first
-        ),
+    queries: list[Select[Any]] = [
+        headings.order_by(_r.number),
+        changes.select_from(changed),
+        select(p.revision, p.position, t.collections.c.name).join(t.collections),
+        select(k.revision, k.name, k.value),
+        select(*(i[name] for name in _OF_AN_IDENTIFIER)),
     ]
-    contents: defaultdict[int, defaultdict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
-    for part, query in enumerate(parts):
-        for row in tx.execute(query):
-            contents[row[0]][part].append(row[1:])
-    previous = tx.execute(select(r.identity).where(r.number == first - 1)).scalar()
-    headings = select(r.number, r.created_at, t.accounts.c.name, r.action, r.message).join(t.accounts)
-    found = {}
-    for number, moment, author, *words in tx.execute(headings.where(r.number >= first).order_by(r.number)):
-        when = None if author == PROGRAM else moment.isoformat(timespec="microseconds")
-        facts = [previous, when, author, *words]
-        facts += [(part, sorted(rows)) for part, rows in contents[number].items()]
-        found[number] = previous = f"{number}-{hashlib.sha256(ascii(facts).encode()).hexdigest()[:_DIGITS]}"
-    return found
+    return [query.where(query.selected_columns[0] >= bindparam("first")) for query in queries]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import Select, func, select, update
+from sqlalchemy import Select, bindparam, func, select, update
 
 from thermobase.documents.compile import Compiled
 from thermobase.store import tables as t
@@ -16,6 +16,28 @@ from thermobase.store.published import conventions_by_revision, head_revision
 from thermobase.store.records import Submission
 
 MAX_ID = 2**31 - 1
+
+_s, _a, _c = t.substances.c, t.assessments.c, t.changes.c
+_COLLECTION = select(t.collections.c.id).where(t.collections.c.name == bindparam("name"))
+_SUBSTANCES = select(_s.id, _s.name).where(
+    _s.collection_id == bindparam("collection"), _s.name.in_(bindparam("names"))
+)
+_VERSIONS = (
+    select(_a.substance_id, _a.id, _a.status, _a.origin, _a.digest, _a.decided_in)
+    .where(_a.substance_id.in_(bindparam("ids")))
+    .order_by(_a.id)
+)
+_SERVED = (
+    select(_c.substance_id, _c.current_id).where(_c.substance_id.in_(bindparam("ids"))).order_by(_c.revision)
+)
+_ANY_CHANGE = (
+    select(_c.revision)
+    .join_from(t.changes, t.substances)
+    .where(_s.collection_id == bindparam("collection"))
+    .limit(1)
+)
+_SET_STATUS = update(t.assessments).where(_a.id.in_(bindparam("ids")))
+_SET_HEAD = update(t.head)
 
 
 class Version(NamedTuple):
@@ -45,7 +67,7 @@ class NewChange(NamedTuple):
 
 def collection_id(tx: Transaction, name: str, description: str | None = None) -> int:
     """The collection's id; it is created if it is new."""
-    found = tx.execute(select(t.collections.c.id).where(t.collections.c.name == name)).scalar()
+    found = tx.execute(_COLLECTION, {"name": name}).scalar()
     if found is None:
         found = next_id(tx, t.collections)
         insert_rows(tx, t.collections, [(found, name, description)])
@@ -54,22 +76,16 @@ def collection_id(tx: Transaction, name: str, description: str | None = None) ->
 
 def standings(tx: Transaction, collection: str, names: Sequence[str]) -> dict[str, Standing]:
     """Of those substances that the collection has, published or not."""
-    s, a, c = t.substances.c, t.assessments.c, t.changes.c
-    owner = tx.execute(select(t.collections.c.id).where(t.collections.c.name == collection)).scalar()
+    owner = tx.execute(_COLLECTION, {"name": collection}).scalar()
     found: dict[str, Standing] = {}
     for batch in in_batches(names) if owner else ():
-        ids = {
-            row[0]: row[1]
-            for row in tx.execute(select(s.id, s.name).where(s.collection_id == owner, s.name.in_(batch)))
-        }
+        ids = {row[0]: row[1] for row in tx.execute(_SUBSTANCES, {"collection": owner, "names": batch})}
+        if not ids:
+            continue
         versions = defaultdict(list)
-        query = select(a.substance_id, a.id, a.status, a.origin, a.digest, a.decided_in).where(
-            a.substance_id.in_(ids)
-        )
-        for substance, *version in tx.execute(query.order_by(a.id)):
+        for substance, *version in tx.execute(_VERSIONS, {"ids": list(ids)}):
             versions[substance].append(Version(*version))
-        history = select(c.substance_id, c.current_id).where(c.substance_id.in_(ids)).order_by(c.revision)
-        current = {row[0]: row[1] for row in tx.execute(history)}
+        current = {row[0]: row[1] for row in tx.execute(_SERVED, {"ids": list(ids)})}
         found |= {name: Standing(id, versions[id], current.get(id)) for id, name in ids.items()}
     return found
 
@@ -93,8 +109,8 @@ def add_drafts(
         rows.append((*row, None, None, None, None))
     insert_rows(tx, t.substances, substances)
     insert_rows(tx, t.assessments, rows)
-    insert_content(tx, ((id, draft[0]) for id, draft in enumerate(drafts, assessment)))
-    add_checksums(tx, [row[0] for row in rows], at_birth=True)
+    tables = insert_content(tx, ((id, draft[0]) for id, draft in enumerate(drafts, assessment)))
+    add_checksums(tx, [row[0] for row in rows], tables, at_birth=True)
     return [(row[1], row[0]) for row in rows]
 
 
@@ -107,9 +123,8 @@ def set_status(
     decided_in: int | None = None,
 ) -> None:
     values = {"status": status, "reviewer_id": reviewer, "reviewed_at": now(), "comment": comment}
-    values["decided_in"] = decided_in
     for batch in in_batches(ids):
-        tx.execute(update(t.assessments).where(t.assessments.c.id.in_(batch)).values(values))
+        tx.execute(_SET_STATUS, {"ids": batch, "decided_in": decided_in, **values})
 
 
 def add_revision(
@@ -117,7 +132,7 @@ def add_revision(
 ) -> int:
     """Make the next revision. Its number comes from the locked head row."""
     number = head_revision(tx) + 1
-    tx.execute(update(t.head).values(revision=number))
+    tx.execute(_SET_HEAD, {"revision": number})
     insert_rows(tx, t.revisions, [(number, now(), author, action, message, None)])
     insert_rows(tx, t.changes, [(number, *change) for change in changes])
     seal(tx)
@@ -126,8 +141,7 @@ def add_revision(
 
 def has_published(tx: Transaction, collection: int) -> bool:
     """Whether anything of the collection was ever published."""
-    query = select(t.changes.c.revision).join_from(t.changes, t.substances)
-    return tx.execute(query.where(t.substances.c.collection_id == collection).limit(1)).first() is not None
+    return tx.execute(_ANY_CHANGE, {"collection": collection}).first() is not None
 
 
 def search_path(tx: Transaction) -> list[str]:

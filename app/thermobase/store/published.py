@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from thermobase.core.model import Model
 from thermobase.documents.data import DocumentData
@@ -20,17 +20,40 @@ from thermobase.store.identity import identities
 from thermobase.store.listing_cache import Listing, cached_listing, keep_listing
 from thermobase.store.records import Change, Content, IdentifierChange, Revision, Updates
 
+_r, _c, _p, _k = t.revisions.c, t.changes.c, t.search_path.c, t.conventions.c
+_HEAD = select(t.head.c.revision)
+_CONVENTIONS = select(_k.revision, _k.name, _k.value).order_by(_k.revision, _k.name)
+_DESCRIPTIONS = select(t.collections.c.name, t.collections.c.description)
+_REVISIONS = (
+    select(_r.number, _r.created_at, t.accounts.c.name, _r.action, _r.message)
+    .join_from(t.revisions, t.accounts)
+    .where(_r.number > bindparam("after"))
+    .order_by(_r.number)
+)
+_PATHS = (
+    select(_p.revision, t.collections.c.name)
+    .join_from(t.search_path, t.collections)
+    .where(_p.revision > bindparam("after"))
+    .order_by(_p.revision, _p.position)
+)
+_CHANGES = (
+    select(_c.revision, _c.action, _c.assessment_id, _c.current_id, t.accounts.c.name)
+    .join_from(t.changes, t.assessments, t.assessments.c.id == _c.assessment_id)
+    .join(t.accounts, t.accounts.c.id == t.assessments.c.author_id)
+    .where(_c.revision > bindparam("after"))
+    .order_by(_c.revision, _c.substance_id)
+)
+
 
 def head_revision(tx: Transaction) -> int:
-    return int(tx.execute(select(t.head.c.revision)).scalar_one())
+    return int(tx.execute(_HEAD).scalar_one())
 
 
 def conventions_by_revision(tx: Transaction) -> dict[int, dict[str, str]]:
     """For each revision that set a convention, in order, all those that hold from it on."""
-    k = t.conventions.c
     holding: dict[str, str] = {}
     found = {}
-    for revision, name, value in tx.execute(select(k.revision, k.name, k.value).order_by(k.revision, k.name)):
+    for revision, name, value in tx.execute(_CONVENTIONS):
         found[revision] = holding = holding | {name: value}
     return found
 
@@ -101,13 +124,7 @@ class SqlSource:
 
 
 def _updates(tx: Transaction, after: int, head: int, cache: Path | None, store: Store) -> Updates:
-    r, path = t.revisions.c, t.search_path.c
-    revisions = tx.execute(
-        select(r.number, r.created_at, t.accounts.c.name, r.action, r.message)
-        .join_from(t.revisions, t.accounts)
-        .where(r.number > after)
-        .order_by(r.number)
-    ).all()
+    revisions = tx.execute(_REVISIONS, {"after": after}).all()
     identity = identities(tx, after + 1, head)
     history = [
         Revision(n, iso(moment), author, action, message, identity[n])
@@ -123,14 +140,9 @@ def _updates(tx: Transaction, after: int, head: int, cache: Path | None, store: 
         if kept_in:
             keep_listing(kept_in, key, listing)
     paths = defaultdict(list)
-    for revision, name in tx.execute(
-        select(path.revision, t.collections.c.name)
-        .join_from(t.search_path, t.collections)
-        .where(path.revision > after)
-        .order_by(path.revision, path.position)
-    ):
+    for revision, name in tx.execute(_PATHS, {"after": after}):
         paths[revision].append(name)
-    descriptions = tx.execute(select(t.collections.c.name, t.collections.c.description)).all()
+    descriptions = tx.execute(_DESCRIPTIONS).all()
     return Updates(
         history,
         *listing,
@@ -141,13 +153,5 @@ def _updates(tx: Transaction, after: int, head: int, cache: Path | None, store: 
 
 
 def _listing(tx: Transaction, after: int) -> Listing:
-    c = t.changes.c
-    changes = tx.execute(
-        select(c.revision, c.action, c.assessment_id, c.current_id, t.accounts.c.name)
-        .join_from(t.changes, t.assessments, t.assessments.c.id == c.assessment_id)
-        .join(t.accounts, t.accounts.c.id == t.assessments.c.author_id)
-        .where(c.revision > after)
-        .order_by(c.revision, c.substance_id)
-    ).all()
-    published = select(c.assessment_id).where(c.revision > after, c.action == "publish")
-    return Listing([Change(*row) for row in changes], content.entries(tx, published))
+    changes = [Change(*row) for row in tx.execute(_CHANGES, {"after": after}).all()]
+    return Listing(changes, content.entries(tx, content.PublishedAfter(after)))

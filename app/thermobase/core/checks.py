@@ -42,13 +42,13 @@ def check_heat_capacity(place: str, segments: Sequence[Segment]) -> Iterator[Fin
     """Cp must be finite and positive over the segments of one source range."""
     if len(segments) == 1:
         T = segments[0].samples(129)
-        Cp = segments[0].evaluate(T)[0]
+        Cp = segments[0].heat_capacity(T)
     else:
         fractions = np.linspace(0, 1, 9)
         T = np.array([[s.low, s.high] for s in segments]) @ np.array([1 - fractions, fractions])
         T = T.ravel()
         Cp = Piecewise(segments)(T)[0]
-    if not np.isfinite(Cp).all() or np.abs(Cp).max() > 1e12:
+    if not np.abs(Cp).max() <= 1e12:  # which NaN fails too
         yield Finding("not-finite", place, "Cp overflows within the range: check the coefficients.")
     elif Cp.min() <= 0:
         worst = int(Cp.argmin())

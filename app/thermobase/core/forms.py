@@ -26,7 +26,8 @@ def from_phi(low: float, high: float, f: Sequence[float]) -> Segment:
 
 def to_phi(segment: Segment) -> tuple[float, ...]:
     """The inverse of `from_phi`: f1…f7 of S − H/T, for a segment that `fits` PHI_EXPONENTS."""
-    a_2, a0, a1, a2, a3 = (segment.terms.get(k, 0.0) for k in PHI_EXPONENTS)
+    terms = segment.terms
+    a_2, a0, a1, a2, a3 = [terms.get(k, 0.0) for k in PHI_EXPONENTS]
     f1 = segment.s - a0 * (1 - _LN_1E4)
     return f1, a0, a_2 / 2e8, 0.0 - segment.h / 1e4, a1 / 2e-4, a2 / 6e-8, a3 / 12e-12
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -104,6 +105,11 @@ def parse_formula(text: str, limits: Limits | None = None) -> Formula:
     """
     if limits:
         limits.check("max_formula_length", len(text), "characters in a formula")
+    return _parsed(text, limits)
+
+
+@lru_cache(maxsize=256)  # resolving one name reads it several times
+def _parsed(text: str, limits: Limits | None) -> Formula:
     body, charge = split_charge(normalise(text))
     if body == "e" and charge == -1:
         return Formula((), -1.0)

@@ -21,6 +21,9 @@ CP_RELATIVE_BOUND = 0.005
 CP_ABSOLUTE_BOUND = 0.01
 
 _POINTS = 48
+_CHEBYSHEV = chebyshev(_POINTS)
+# A term Xⁿ of Φ gives (n + 1)·Xⁿ in S and n·(n + 1)·Xⁿ in Cp. The second term is ln X.
+_FACTORS = np.array([[1, 1, 1, 1, 1, 1, 1], [1, 1, -1, 0, 2, 3, 4], [0, 0, 2, 0, 2, 6, 12]], float)
 _MARGIN = 0.9  # of the bounds, which leaves room for the error between the sampled points
 _MAX_PIECES = 64  # a segment; only a Cp that no substance has needs more
 
@@ -110,13 +113,12 @@ def _targets(segment: Segment, T: Array) -> Array:
 def _sampled(low: float, high: float) -> tuple[Array, Array]:
     """Chebyshev points in ln T, and the matrix that turns f1…f7 into Φ, S and Cp there."""
     start = low or high * 1e-3
-    T = start * (high / start) ** chebyshev(_POINTS)
+    T = start * (high / start) ** _CHEBYSHEV
     X = T / 1e4
-    one, zero, ln_X = np.ones_like(X), np.zeros_like(X), np.log(X)
-    Phi = [one, ln_X, X**-2, 1 / X, X, X**2, X**3]
-    S = [one, 1 + ln_X, -(X**-2), zero, 2 * X, 3 * X**2, 4 * X**3]
-    Cp = [zero, one, 2 * X**-2, zero, 2 * X, 6 * X**2, 12 * X**3]
-    return T, np.hstack([Phi, S, Cp]).T
+    terms = np.array([X**0, np.log(X), X**-2, 1 / X, X, X**2, X**3]).T
+    basis = terms * _FACTORS[:, None]
+    basis[1:, :, 1] += 1  # ln X gives 1 + ln X in S, and 1 in Cp
+    return T, basis.reshape(-1, 7)
 
 
 @lru_cache(maxsize=256)

@@ -77,6 +77,15 @@ class Segment:
             Cp, H, S = Cp + b * cp, H + b * h, S + b * s
         return (float(Cp), float(H), float(S)) if scalar else (Cp, H, S)
 
+    def heat_capacity(self, T: Array) -> Array:
+        """Cp as `evaluate` gives it, without the work of H and S."""
+        Cp = np.zeros(T.shape)
+        for k, a in zip(self.exponents, self.coefficients, strict=True):
+            Cp += a * T**k if k else a
+        for b, theta in self.einstein:
+            Cp += b * einstein(theta, T)[0]
+        return Cp
+
     def magnitude(self, T: float) -> float:
         """Σ |aₖ|·Tᵏ in J/(mol·K): how much a relative error in each coefficient can add up to in Cp."""
         return sum(abs(a) * T**k for k, a in zip(self.exponents, self.coefficients, strict=True))
@@ -102,8 +111,10 @@ class Segment:
 
 def _power(a: float, k: float, T: Any, ln_T: Any) -> tuple[Any, Any, Any]:
     """The term a·Tᵏ of Cp, with its shares of H = ∫Cp dT and of S = ∫Cp/T dT."""
+    if k == 0:
+        return a, a * T, a * ln_T
     term = a * T**k
-    return term, a * ln_T if k == -1 else term * T / (k + 1), a * ln_T if k == 0 else term / k
+    return term, a * ln_T if k == -1 else term * T / (k + 1), term / k
 
 
 def integrals(exponents: Iterable[float], T: Array) -> Array:

@@ -17,6 +17,7 @@ HEADER = re.compile(
 )
 _TITLE = re.compile(r"(?P<name>.*?) ?\((?P<formula>\S+)\)\s+(?P<spelling>[^\s(]+)\((?P<state>[a-z, ]+)\)")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
+_NUMBERS_ALONE = re.compile(r"(?:-?[0-9]{1,9}(?:\.[0-9]*)?(?: |$))+")  # as nearly every row is
 _TOUCHING = re.compile(r"(-?[0-9]{1,5}\.[0-9]{3})(-?[0-9]{1,5}\.[0-9]{3})")
 _THREE_DECIMALS = re.compile(r"\.[0-9]{3}$")
 _INFINITE = frozenset({"INFINITE", "+INF", "-INF", "INF"})
@@ -129,6 +130,8 @@ def _cells(number: int, line: str) -> tuple[list[float], str]:
     if len(line.rstrip()) > _LONGEST_LINE:
         raise UnreadableAt(number, f"The line has over {_LONGEST_LINE} characters; no table's row has.")
     words = line.replace("−", "-").split()
+    if _NUMBERS_ALONE.fullmatch(" ".join(words)):
+        return list(map(float, words)), ""
     cells: list[float] = []
     for index, word in enumerate(words):
         if _NUMBER.fullmatch(word):

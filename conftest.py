@@ -1,11 +1,21 @@
 """The examples in the public docstrings run with `db`, a seeded database."""
 
+import gc
 import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before numpy loads: each core has a worker of its own
 
 import pytest
 
 import thermobase
 from tests.databases import Databases
+
+gc.set_threshold(50_000, 20, 20)  # as in the command
+
+
+def pytest_collection_finish():
+    """Every full collection of garbage would otherwise go through all the imported modules."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

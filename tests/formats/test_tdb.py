@@ -3,7 +3,16 @@ import re
 import numpy as np
 import pytest
 
-from tests.formats.specimens import HOSTILE, document, hostile, janaf, odd_forms, seeds, served, written
+from tests.formats.specimens import (
+    HOSTILE,
+    document,
+    hostile,
+    janaf_tables,
+    odd_forms,
+    seeds,
+    served,
+    written,
+)
 from tests.support import compiled
 from thermobase.errors import Invalid
 
@@ -38,7 +47,8 @@ def test_zrc_melts_at_3840_k_and_nowhere_else():
 
 @pytest.mark.slow
 def test_an_equilibrium_finds_janafs_phases_of_iron_and_its_boiling_point():
-    database = loaded([janaf().compiled[id] for id in ("Fe(c)", "Fe(g)")])
+    iron = janaf_tables("Fe-00")
+    database = loaded([iron["Fe(c)"], iron["Fe(g)"]])
     T = [300, 1183, 1185, 1664, 1666, 1808, 1810, 3132, 3135]
     result = pycalphad.equilibrium(database, ["FE"], list(database.phases), {v.T: T, v.P: 1e5, v.N: 1})
     stable = [name.removeprefix("FE_") for name in result.Phase.values.squeeze()[:, 0]]
@@ -100,7 +110,8 @@ def test_what_the_format_cannot_hold_is_refused_or_stated():
     ):
         with pytest.raises(Invalid, match=cause):
             written("tdb", [substance], named=True)
-    text = written("tdb", [janaf().compiled[id] for id in ("Fe(c)", "Fe(ref)(c)")])
+    iron = janaf_tables("Fe-00")
+    text = written("tdb", [iron["Fe(c)"], iron["Fe(ref)(c)"]])
     assert "Omitted: Fe(ref)(c)" in text
 
 

@@ -10,7 +10,9 @@ import numpy as np
 
 _PROSE = frozenset({"notes", "message", "detail", "title", "reason", "suggestions", "description"})
 _NUMBER = re.compile(r"(?<![\w.])([-+]?\d+\.?(\d*)(?:[eEdD]([-+]?\d+))?)|([-+]\d\.(\d+)[eEdD]([-+]\d+))")
-_NASA7_RECORD = re.compile(r"^(.{45}(.{10})(.{10})(.{8}).{6}1)\n(.{75}) +2\n(.{75}) +3\n(.{60}) +4$", re.MULTILINE)
+_NASA7_RECORD = re.compile(
+    r"^(.{45}(.{10})(.{10})(.{8}).{6}1)\n(.{75}) +2\n(.{75}) +3\n(.{60}) +4$", re.MULTILINE
+)
 _SHOWN = 100
 
 

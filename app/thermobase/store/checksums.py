@@ -14,7 +14,7 @@ from operator import itemgetter
 from typing import Any
 
 import orjson
-from sqlalchemy import Double, Select, Table, bindparam, select
+from sqlalchemy import Double, Integer, Select, Table, bindparam, select
 
 from thermobase.store import tables as t
 from thermobase.store.engine import Transaction, in_batches, insert_rows
@@ -51,7 +51,7 @@ def stored_rows(tx: Transaction, tables: Sequence[Table], ids: Sequence[int]) ->
 
 @lru_cache(maxsize=64)  # bounded, since `verify` reflects its tables anew each time
 def _rows_between(table: Table) -> Select[Any]:
-    span = bindparam("first"), bindparam("last")
+    span = bindparam("first", type_=Integer), bindparam("last", type_=Integer)
     if table is t.assessments:
         a, s = table.c, t.substances.c
         heading = select(a.id, t.collections.c.name, s.name, s.state, a.digest)

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import orjson
-from sqlalchemy import ColumnElement, Row, Select, Table, bindparam, select
+from sqlalchemy import ColumnElement, Select, Table, bindparam, select
 
 from thermobase.core.findings import DOUBTFUL, Finding
 from thermobase.core.model import FitErrors, Model, Phase, SourceRange
@@ -31,7 +31,7 @@ class PublishedAfter(NamedTuple):
 _Ids = Sequence[int] | PublishedAfter
 
 
-def _rows(tx: Transaction, query: Select[Any], ids: _Ids) -> Sequence[Row[Any]]:
+def _rows(tx: Transaction, query: Select[Any], ids: _Ids) -> Sequence[Any]:
     """Of a query that is built once, and whose first column is the assessment's id."""
     if isinstance(ids, PublishedAfter):
         return tx.execute(_narrowed(query, listed=False), {"after": ids.revision}).all()

@@ -9,6 +9,7 @@ never change; but a part of a revision enters only if it has rows, so a new one 
 
 import hashlib
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -47,7 +48,8 @@ def identities(tx: Transaction, first: int, last: int) -> dict[int, str]:
 
 def derived(tx: Transaction, first: int) -> dict[int, str]:
     """The identities from this revision on, as the stored history gives them."""
-    headings, *parts = (tx.execute(query, {"first": first}).all() for query in _what_is_hashed())
+    results: list[Sequence[Any]] = [tx.execute(query, {"first": first}).all() for query in _what_is_hashed()]
+    headings, *parts = results
     contents: defaultdict[int, defaultdict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
     for part, rows in enumerate(parts):
         for row in rows:

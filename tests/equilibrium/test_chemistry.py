@@ -216,3 +216,18 @@ def test_janafs_further_tables_of_a_substance_do_not_form(janaf_url):
         assert [change["T"] for change in iron["phase_changes"]] == [1184, 1665, 1809]
         superheated = db.equilibrate("Al2O3", T=2400, exclude="Al2O3(l)", collection="janaf")
         assert "liquid" not in {row["phase"] for row in superheated["species"] if "Al2O3" in row["substance"]}
+
+
+def test_wustite_under_three_formulas(janaf_url):
+    """NASA's Fe.947O is JANAF's Fe0.947O. Wüstite decomposes at about 850 K, which JANAF's FeO does not."""
+    with thermobase.open(janaf_url) as db:
+        both = db.equilibrate({"Fe": 1, "O2": 0.55}, T=700)
+        assert "Fe0.947O(c)" not in {row["substance"] for row in both["species"]}
+        alone = db.equilibrate({"Fe": 1, "O2": 0.55}, T=700, exclude="FeO(c)")
+        assert amounts(alone).keys() == {"Fe(c)", "Fe3O4(c)"}
+        diagram = db.ellingham("Fe")
+        assert [line["compound"] for line in diagram["lines"]] == ["FeO", "Fe.947O", "Fe3O4", "Fe2O3"]
+        for answer in (both, diagram, db.predominance("Fe", "O2", "S2", 1000)):
+            assert "FeO(c) of janaf is probably the same phase as Fe.947O(c)" in " ".join(answer["notes"])
+        for answer in (alone, db.ellingham("Mo,W")):
+            assert "same phase" not in " ".join(answer["notes"])

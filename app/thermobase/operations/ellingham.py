@@ -14,6 +14,7 @@ from thermobase.catalog.provenance import mixed_source_notes
 from thermobase.catalog.sameness import may_have_isomers
 from thermobase.catalog.selection import Selection
 from thermobase.catalog.stable import stable_selection
+from thermobase.catalog.systems import rival_notes
 from thermobase.catalog.view import Catalog
 from thermobase.core.constants import Array
 from thermobase.core.diagrams import on_lower_hull
@@ -141,6 +142,8 @@ def _lines(
     ]
     shown = [i for i in np.argsort(-used, kind="stable").tolist() if stable[i] or always[i]]
     notes += [text for row, text in prepared.notes_at(T) if row < 2 or row - 2 in shown]
+    drawn = [condensed[i] for i in range(len(condensed)) if not np.isnan(on_grid[i]).all() and i in shown]
+    notes += rival_notes(drawn, drawn)
     lines: list[EllinghamLine] = []
     system = request.unit_system
     unit = system.size("DrG", 1.0)

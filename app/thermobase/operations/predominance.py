@@ -13,6 +13,7 @@ from thermobase.catalog.notes import describe_ranges
 from thermobase.catalog.prepared import Origin, Prepared, Wanted
 from thermobase.catalog.provenance import Provenance, mixed_source_notes, provenance
 from thermobase.catalog.selection import Selection
+from thermobase.catalog.systems import rival_notes
 from thermobase.catalog.view import Catalog
 from thermobase.core.constants import Array
 from thermobase.core.diagrams import Point, predominance_regions
@@ -119,6 +120,7 @@ def _predominance(catalog: Catalog, request: PredominanceRequest) -> Predominanc
     pairs = {frozenset(dict(entry.atoms)) for entry in entries if entry.state != "gas"}
     for other in others if len(others) == 2 else ():
         notes += [] if {symbol, other} in pairs else missing_compound_notes(catalog, symbol, other)
+    notes += rival_notes((entries[row] for row in shown), entries)
     notes += mixed_source_notes(entries[row].collection for row in shown)
     scale = SCALES[request.T_unit]
     return {

@@ -12,7 +12,7 @@ from thermobase.catalog.notes import record_ranges
 from thermobase.catalog.provenance import Provenance, provenance
 from thermobase.catalog.sameness import same_compound, same_substance
 from thermobase.catalog.selection import Selection, phases_of_kind
-from thermobase.catalog.systems import records_of, supplied
+from thermobase.catalog.systems import records_of, rival_notes, supplied
 from thermobase.catalog.view import Catalog
 from thermobase.core.elements import ELECTRON
 from thermobase.core.equilibrium.system import CandidateSpecies, ChemicalSystem
@@ -77,6 +77,7 @@ class Candidates:
             [[dict(entry.atoms).get(e, 0.0) for entry in self.owners] for e in rule.elements]
         )
         self.noted_ranges = cache(lambda entry: [*record_ranges(catalog, entry, ("Cp", "H", "S", "G"))])
+        self.rival_notes = cache(lambda entry: [*rival_notes([entry], self.entries)])
         self.omissions = Omissions(catalog, rule.elements, self.entries, () if rule.species else related)
         self.nbytes = 2000 + self.system.nbytes + 600 * len(self.rows) + self.omissions.nbytes
 

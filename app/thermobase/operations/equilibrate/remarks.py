@@ -91,4 +91,5 @@ def source_notes(candidates: Candidates, found: Equilibria, amounts: Array) -> I
         for noted in candidates.noted_ranges(entry):
             if ((noted.above < T) & (noted.upto >= T)).any():
                 yield noted.text
+    yield from (note for entry in entries for note in candidates.rival_notes(entry))
     yield from mixed_source_notes((entry.collection for entry in entries), "The products")

@@ -31,7 +31,7 @@ def test_restoring_into_the_other_engine_gives_the_same_bytes_at_every_revision(
     set_search_path(service, LOCAL, ["later", "curated", "nasa-glenn"])
     draft = assessments.submit(service, LOCAL, made_up("TaC"))
     assert maintenance.backup(service.settings, tmp_path / "backup")["revision"] == 7
-    other = Settings(database_url=(postgresql if service.store.is_sqlite else sqlite).empty())
+    other = Settings(database_url=(postgresql if service.store.file else sqlite).empty())
     maintenance.restore(other, tmp_path / "backup")
     with closing(start(other)) as restored:
         assert every_answer(restored) == every_answer(service)

@@ -109,13 +109,11 @@ def read_pressure(text: str) -> float:
     return value * PASCALS[unit or "Pa"]
 
 
-def read_pressures(texts: Iterable[str], limits: Limits) -> Array:
-    """Pressures and ranges, separated by commas, in Pa. One unit serves a whole range: `1:10:1 bar`."""
-    return read_in_units(texts, PASCALS, "a pressure", limits)
-
-
 def read_in_units(texts: Iterable[str], units: Mapping[str, float], what: str, limits: Limits) -> Array:
-    """The same for any quantity. A number without a unit is in the first of `units`, as is the result."""
+    """Values and ranges, separated by commas. One unit serves a whole range: `1:10:1 bar`.
+
+    A number without a unit is in the first of `units`, as is the result.
+    """
 
     def read(parts: list[str]) -> list[float]:
         found = [_split(part, units, what) for part in parts]

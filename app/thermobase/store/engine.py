@@ -56,7 +56,6 @@ class Store:
             self._database = PostgresqlDatabase(place, _WRITE_WAIT_SECONDS, **_POOL)
         self.name = self._database.name
         self.file = self._database if isinstance(self._database, SqliteDatabase) else None
-        self.is_sqlite = self.file is not None
         self.on_failure: Callable[[DatabaseDown], None] = lambda _failure: None
         self.on_write: Callable[[], None] = lambda: None
         self._read_only = read_only

@@ -32,6 +32,10 @@ def test_aliases_and_merges():
         ('{"a": 1, "a": 2}', "given twice"),
         ("a: 1\nb: [1, 2\nc: 3", "Line 3"),
         ('{"a": 1,\n "b": }', "Line 2, column 7"),
+        ("a:\n\tb: 1", "Line 2 is indented with a tab"),
+        ("a:\xa01\nb: 2", "Line 1 has a no-break space"),
+        ("```yaml\na: 1\n```", "Line 1 is a fence"),
+        ('// Mine\n{"a": 1}', "JSON has no comments"),
         ("a: !!python/name:os.getcwd", "tag"),
         ("a: &a [*a]", "not defined"),
         ("? [a]\n: 1", "key must be plain text"),
@@ -84,6 +88,12 @@ def test_any_encoding_and_line_end_reads_alike(encoding, line_end):
 )
 def test_legacy_code_pages(text, encoding):
     assert load_one(f"name: {text}".encode(encoding)) == {"name": text}
+
+
+def test_a_stray_byte_does_not_garble_the_rest():
+    assert load_one("name: Müller, Gâbor, Nuñez, Zo".encode() + b"\xeb") == {
+        "name": "Müller, Gâbor, Nuñez, Zoë"
+    }
 
 
 plain = st.recursive(

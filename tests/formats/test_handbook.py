@@ -46,6 +46,11 @@ def test_a_substance_a_formula_and_a_phase_a_row():
     assert result.compiled["NaCl(c)"].model.transitions()[0].dH == pytest.approx(28158)
 
 
+@pytest.mark.parametrize("starred", ["*NaCl", "**NaCl**", "NaCl*"])
+def test_a_star_on_a_formula_makes_no_comment(starred):
+    assert_right(imported(changed(TABLE, "NaCl,s", f"{starred},s") + "*From Kelley, 1960, 1961, 1962\n"))
+
+
 def headed(coefficients, title=""):
     return title + changed(TABLE, "A,B (1e-3),C (1e5),D (1e-6)", coefficients)
 

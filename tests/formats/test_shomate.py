@@ -60,6 +60,9 @@ SAME = {
     "Markdown": "".join(f"| {' | '.join(row)} |\n" for row in [CELLS[0], ["---"] * 3, *CELLS[1:]]),
     "powers of ten": changed(changed(BLOCK, "0.002548", "2.548×10-3"), "0.025210", "2.521 × 10⁻²"),
     "typeset minus": BLOCK.replace("\t-", "\t−"),
+    "a column of remarks": "".join("\t".join([*row, "checked" if n else "Remarks"]) + "\n" for n, row in enumerate(CELLS)),
+    "a column of numbers": "".join(";".join([f"{n or 'No.'}", *row]) + "\n" for n, row in enumerate(CELLS)),
+    "the letters last": "".join(",".join(row[::-1]) + "\n" for row in CELLS),
     "no H": BLOCK[: BLOCK.index("\nH")],
     "a row a range": "\n".join(",".join(column) for column in zip(*CELLS, strict=True)),
 }  # fmt: skip

@@ -13,7 +13,9 @@ from tests.workbench.test_commands import invoke
 from tests.workbench.test_fit import fitted, zrc
 from thermobase.catalog.snapshot import Snapshot
 from thermobase.curation.accounts import LOCAL, create_token
+from thermobase.curation.workbench_assess import load_plan
 from thermobase.curation.workbench_correction import corrected
+from thermobase.limits import Limits
 
 FOLDER = DATA / "zrc-simulated"
 ASSESS = f"{API}/workbench/assess"
@@ -102,3 +104,11 @@ def test_functions_that_cannot_be_joined_are_named_as_lost():
     assert compiled(document).model.high == 4500
     assert "from 100 to 298.15 K" in document["notes"][-1]
     assert document["formation_correlations"] == record["formation_correlations"]
+
+
+def test_a_plan_whose_encoding_is_guessed_says_so():
+    text = "formula: ZrC\nnames: [карбид циркония]\nnotes: [Mine]"
+    assert load_plan(text.encode(), Limits())["notes"] == ["Mine"]
+    plan = load_plan(text.encode("cp1251"), Limits())
+    assert (plan["names"], plan["notes"][0]) == (["карбид циркония"], "Mine")
+    assert "cp1251" in plan["notes"][1]

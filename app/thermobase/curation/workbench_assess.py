@@ -8,7 +8,7 @@ from thermobase.curation.workbench_correction import correct, corrected
 from thermobase.documents.data import DocumentData
 from thermobase.documents.parse import validate
 from thermobase.documents.structured import load_all
-from thermobase.documents.text import decode
+from thermobase.documents.text import decode, detect_encoding, unpack
 from thermobase.errors import Invalid, NotFound
 from thermobase.limits import Limits
 from thermobase.service import Service
@@ -25,7 +25,11 @@ def load_plan(content: bytes, limits: Limits) -> DocumentData:
     documents = load_all(decode(content, limits), limits)
     if len(documents) != 1 or not isinstance(documents[0], dict):
         raise Invalid("A plan is one YAML or JSON mapping, with keys such as formula, phases and series.")
-    return {key: _plain(part) for key, part in documents[0].items()}
+    plan: DocumentData = {key: _plain(part) for key, part in documents[0].items()}
+    guess = detect_encoding(unpack(content, limits))
+    if not guess.startswith("utf") and isinstance(plan.setdefault("notes", []), list):
+        plan["notes"].append(f"The plan was not in UTF-8. Check its names and citations, read as {guess}.")
+    return plan
 
 
 def _plain(data: object) -> object:
@@ -89,7 +93,7 @@ def assess_published(
 
 
 def _extended(stored: DocumentData, given: DocumentData) -> DocumentData:
-    """The stored plan with the given keys. A series is added, or changes the stored one of its name."""
+    """The stored plan with the given keys. Notes and series are added, but a series changes its namesake."""
     series, added = list(plan_from(stored).as_data()["series"]), given.get("series") or []
     if not (isinstance(added, list) and all(isinstance(one, dict) for one in added)):
         raise Invalid("series: This is a list of mappings, each with a file or the name of a stored series.")
@@ -101,4 +105,8 @@ def _extended(stored: DocumentData, given: DocumentData) -> DocumentData:
         index = names.index(str(one["name"]))
         is_read_anew = "file" in one and "measurements" not in one
         series[index] = series[index] | one | ({"measurements": []} if is_read_anew else {})
-    return stored | {name: part for name, part in given.items() if name != "extends"} | {"series": series}
+    changed = {name: part for name, part in given.items() if name != "extends"} | {"series": series}
+    if isinstance(given.get("notes"), list):
+        kept = stored.get("notes", [])
+        changed["notes"] = kept + [note for note in given["notes"] if note not in kept]
+    return stored | changed

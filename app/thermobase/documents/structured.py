@@ -36,6 +36,12 @@ _CORE_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|seq|map)"
 _NO_KEY = object()
 _SLOW_PARSER_CHARACTERS = 2**20
 _MOST_KEYS = 10_000
+_SLIPS = {
+    r"^ *\t": "is indented with a tab, where YAML takes only spaces",
+    r"^ *\xa0|[:-]\xa0": "has a no-break space, where YAML takes only a plain one",
+    r"^\s*```": "is a fence from Markdown, which must be removed",
+    r"^\s*//": "starts with //, but JSON has no comments, and those of YAML start with #",
+}
 
 
 class Mapping(dict[str, Any]):
@@ -72,9 +78,18 @@ def load_all(text: str, limits: Limits = DEFAULT_LIMITS) -> list[Any]:
         mark = getattr(error, "problem_mark", None)
         line = mark.line + 1 if mark else text.count("\n", 0, getattr(error, "position", 0)) + 1
         cause = getattr(error, "problem", None) or getattr(error, "reason", "unreadable")
-        raise Invalid(f"Line {line}: not valid YAML: {cause}.", line=line) from None
+        raise Invalid(f"Line {line}: not valid YAML: {cause}.{_hint(text, line)}", line=line) from None
     except (UnicodeError, AssertionError, OverflowError):
         raise Invalid("Not valid YAML: an unusable directive or escape sequence.") from None
+
+
+def _hint(text: str, line: int) -> str:
+    """What pasting leaves in a file. The parser often notices it only on the next line."""
+    for number, written in list(enumerate(text.split("\n", line)[:line], 1))[:-3:-1]:
+        for pattern, advice in _SLIPS.items():
+            if re.search(pattern, written[:1000]):
+                return f" Line {number} {advice}."
+    return ""
 
 
 def _load_yaml(text: str, limits: Limits) -> list[Any]:

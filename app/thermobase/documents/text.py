@@ -16,6 +16,8 @@ _MARKS = (
 )
 _CYRILLIC_PAGES = ["cp1251", "cp866", "koi8_r"]
 _COMMON_CHINESE = re.compile(rb"[\xa1\xa3\xa6\xb0-\xd7][\xa1-\xfe]")
+_MIXED = "cp1252 amid UTF-8"  # as a few characters that were pasted from another file leave it
+_STRAY = re.compile("[\udc80-\udcff]")
 _HIGH_WORD = re.compile(rb"[\x80-\xff]{3,}")
 
 
@@ -24,7 +26,7 @@ def decode(data: bytes, limits: Limits = DEFAULT_LIMITS, encoding: str | None = 
     data = unpack(data, limits)
     chosen = encoding or detect_encoding(data)
     try:
-        text = data.decode(chosen)
+        text = _mixed(data) if chosen == _MIXED else data.decode(chosen)
     except UnicodeError as error:
         line = data[: getattr(error, "start", 0)].count(b"\n") + 1
         raise Invalid(f"Line {line}: the file is cut off or is not {chosen} text.", line=line) from None
@@ -78,9 +80,19 @@ def detect_encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
+        sample = data[: 2**20].decode("utf-8", "surrogateescape")
+        if len(re.findall("[\x80-\ud7ff]", sample)) > 2 * len(_STRAY.findall(sample)) > 0:
+            return _MIXED
         page = _code_page(data)
         return "latin-1" if page == "cp1251" and b"\x98" in data else page  # the one byte that it lacks
     return "utf-8"
+
+
+def _mixed(data: bytes) -> str:
+    def western(stray: re.Match[str]) -> str:
+        return bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace")
+
+    return _STRAY.sub(western, data.decode("utf-8", "surrogateescape"))
 
 
 def _is_chinese(data: bytes, words: bytes) -> bool:

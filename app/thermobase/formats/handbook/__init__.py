@@ -90,7 +90,13 @@ def _sets_conventions(text: str) -> bool:
 def _is_data(cells: Sequence[Cell]) -> bool:
     """Whether two cells start with a number, as a range and an equation do."""
     starts = sum(bool(_STARTS_WITH_DIGIT.match(text_of(cell))) for cell in cells[:200])
-    return starts >= 2 and not is_comment(cells) and not _is_header(cells)
+    return starts >= 2 and not _is_commented_out(cells) and not _is_header(cells)
+
+
+def _is_commented_out(cells: Sequence[Cell]) -> bool:
+    """A star on a row's formula, as in `*NaCl` or `**NaCl**`, marks a footnote or emphasis, not a comment."""
+    is_starred = is_comment(cells) and re.fullmatch(r"\*+[^\s*]+\**", text_of(cells[0]))
+    return is_comment(cells) and not (is_starred and sum(map(is_number, cells[:200])) > 2)
 
 
 def _records(
@@ -159,7 +165,11 @@ def _divided(rows: list[Row], delimiter: str | None) -> tuple[Row, list[Row], st
 def _is_row(cells: Sequence[Cell], header: Sequence[str], delimiter: str | None) -> bool:
     """A row with even one number is data, to be read or listed. A sentence that was cut into cells is not."""
     numbers = [bool(_STARTS_WITH_DIGIT.match(text_of(cell))) for cell in cells[:200]]
-    if is_comment(cells) or _is_header(cells) or len([cell for cell in cells if not is_blank(cell)]) < 2:
+    if (
+        _is_commented_out(cells)
+        or _is_header(cells)
+        or len([cell for cell in cells if not is_blank(cell)]) < 2
+    ):
         return False
     if delimiter == " ":
         return 2 * sum(numbers) >= len(numbers) or (len(cells) == len(header) and sum(numbers) > 2)

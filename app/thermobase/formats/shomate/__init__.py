@@ -60,7 +60,7 @@ class _Block:
 
 def detect(text: str) -> bool:
     """Whether rows for A to E follow one another."""
-    lines = narrow(text[:2_000_000]).split("\n")
+    lines = _lines(text[:2_000_000])
     letters = (match[1] for line in lines if (match := _LETTER_ROW.match(line[:80])))
     return _LETTERS[:5] in "".join(letters)
 
@@ -120,12 +120,33 @@ def _never(cells: Sequence[object]) -> bool:
     return False
 
 
+def _lines(text: str) -> Iterator[str]:
+    """Where a spreadsheet has further columns, or the letters last, each row as the WebBook would have it."""
+    delimiter, kept = "", list[int]()
+    for whole in text.split("\n"):
+        line = narrow(whole[:_LONGEST_LINE]).replace("\xa0", " ")
+        if _RANGE.search(line) and any(map(_LIMITS_ROW.match, re.split("[\t;,|]", line))):
+            delimiter = next((mark for mark in "\t;|," if mark in line), "\t")
+            kept = _columns_that_count(line.split(delimiter))
+        cells = line.split(delimiter) if kept else []
+        yield delimiter.join(cells[column] for column in kept) if kept and len(cells) > max(kept) else line
+
+
+def _columns_that_count(header: list[str]) -> list[int]:
+    """That of the letters, then those of the ranges. Empty if that is how they stand, or if it is unclear."""
+    letters = [column for column, cell in enumerate(header) if _LIMITS_ROW.fullmatch(cell.rstrip(' "'))]
+    ranges = [column for column, cell in enumerate(header) if _RANGE.fullmatch(cell.strip(' "'))]
+    others = "".join(cell for column, cell in enumerate(header) if column not in letters + ranges)
+    if len(letters) != 1 or not ranges or re.search("[0-9]", others):
+        return []
+    return letters + ranges if others.strip() or letters[0] > ranges[0] else []
+
+
 def _blocks(text: str) -> Iterator[_Block]:
     """A cell may stand on a line of its own, as some browsers paste it."""
     block: _Block | None = None
     kind, row = "", ""
-    for number, whole in enumerate(text.split("\n"), 1):
-        line = narrow(whole[:_LONGEST_LINE]).replace("\xa0", " ")
+    for number, line in enumerate(_lines(text), 1):
         if start := _LIMITS_ROW.match(line):
             yield from [block] if block and (block.ranges or block.rows) else []
             block, row = _Block(number, kind, _RANGE.findall(line, start.end())), "T"

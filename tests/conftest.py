@@ -3,8 +3,10 @@
 import os
 from collections import Counter
 from contextlib import ExitStack, closing
+from functools import cache
 
 import pytest
+import typer.testing
 from fastapi.testclient import TestClient
 from hypothesis import settings as hypothesis_settings
 
@@ -24,6 +26,9 @@ hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=50, database=None
 )
 hypothesis_settings.load_profile("seeded")
+
+# typer's runner would read the signature of every command at each call.
+typer.testing._get_command = cache(typer.main.get_command)
 
 for _name in [name for name in os.environ if name.startswith("THERMOBASE_") and "_TEST_" not in name]:
     del os.environ[_name]  # the developer's own database and server stay out of it
@@ -81,7 +86,8 @@ def service(database_url):
 
 @pytest.fixture
 def client(service):
-    """The application over this test's own database."""
+    """The application over this test's own database. It fetches each model when that is first needed."""
+    service.published.preload = lambda: None
     with TestClient(create_app(service)) as opened:
         yield opened
 

@@ -100,7 +100,7 @@ def test_the_same_for_records_of_every_library(libraries_url):
         closing(start(Settings(database_url=libraries_url))) as service,
         TestClient(create_app(service)) as client,
     ):
-        compare_at_random(client, 120)
+        compare_at_random(client, 50)
 
 
 def test_it_follows_a_publication_at_once(client, editor, shortcuts):

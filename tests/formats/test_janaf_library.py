@@ -16,6 +16,8 @@ from thermobase.formats import janaf as janaf_format
 
 PAGE = ROOT / "docs" / "formats-tables.md"
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def by_code():
@@ -30,14 +32,12 @@ def printed(code):
     return [row for row in rows if row[2] and float(row[0]) >= 298.15]
 
 
-@pytest.mark.slow
 def test_every_table_is_kept_under_its_own_id():
     assert (len(janaf().compiled), janaf().skipped) == (1796, [])
     assert all(code in one.document.aliases for code, one in by_code().items())
     assert sum(one.document.reference_state for one in by_code().values()) == 49
 
 
-@pytest.mark.slow
 def test_files_imported_one_by_one_cannot_replace_each_other():
     janaf()
     texts = (path.read_text() for path in carried_by("janaf", "data").glob("*.txt"))

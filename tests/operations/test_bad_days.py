@@ -88,6 +88,8 @@ def test_through_a_pooler_in_transaction_mode(postgresql, tmp_path):
             return assessments.submit(service, LOCAL, made_up(f"Ti{count}C"), publish=True)["revision"]
 
         assert sorted(pool.map(publish, range(2, 18))) == list(range(1, 17))
+        # psycopg would prepare a statement that comes six times with no rollback between.
+        assert len({create_token(service, LOCAL, f"lab {n}", "assessor")["token"] for n in range(12)}) == 12
         assert maintenance.backup(service.settings, tmp_path / "backup")["revision"] == 16
 
 

@@ -53,7 +53,8 @@ def test_web_concurrency_does_not_stop_the_server(sqlite, serve, monkeypatch):
 def test_missing_certificates_give_one_line(shared_server, monkeypatch, tmp_path):
     monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "none.pem"))
     with pytest.raises(Unavailable, match="SSL_CERT_FILE"):
-        thermobase.connect(shared_server.url, cache_dir=tmp_path)
+        thermobase.connect(shared_server.url.replace("http", "https"), cache_dir=tmp_path)
+    thermobase.connect(shared_server.url, cache_dir=tmp_path).close()  # which needs none
 
 
 def test_the_health_check_goes_through_no_proxy(shared_server, proxies):

@@ -1,5 +1,6 @@
 """Requests to a Thermobase server, with time-outs, bounded retries, and its problems raised as errors."""
 
+import ssl
 import time
 import urllib.request
 from contextlib import suppress
@@ -56,16 +57,19 @@ class Server:
             "headers": headers | ({"Authorization": f"Bearer {token.strip()}"} if token else {}),
             "timeout": httpx.Timeout(timeout, connect=min(timeout, 5.0)),
         }
+        # Reading the certificates takes 0.1 s. Plain HTTP needs none, and gets a context that trusts nobody.
+        self._trust = base.scheme == "https" or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
     @cached_property
     def _client(self) -> httpx.Client:
         """httpx fails on any proxy in the environment that it cannot use, even on one for other servers."""
         try:
             with suppress(*_UNUSABLE_PROXY):
-                return httpx.Client(**self._options)
+                return httpx.Client(**self._options, verify=self._trust)
             variable, proxy = _proxy_for(self._base)
             try:
-                return httpx.Client(**self._options, transport=httpx.HTTPTransport(proxy=proxy))
+                transport = httpx.HTTPTransport(proxy=proxy, verify=self._trust)
+                return httpx.Client(**self._options, transport=transport)
             except _UNUSABLE_PROXY as error:
                 remedy = "Run pip install socksio" if isinstance(error, ImportError) else "Correct it"
                 raise Unavailable(

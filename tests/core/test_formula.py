@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from thermobase.core import credibility, volatility
 from thermobase.core.elements import elements
 from thermobase.core.formula import Formula, parse_formula
 from thermobase.errors import Invalid, TooLarge
@@ -83,3 +84,8 @@ def test_a_written_formula_reads_back(atoms, charge):
 def test_a_fractional_count_before_water_is_written_so_that_it_reads_back():
     formula = Formula.of({"C": 1.5, "H": 2, "O": 1})
     assert parse_formula(str(formula)) == formula
+
+
+def test_the_tables_of_boiling_points_are_in_hill_order():
+    listed = [*credibility._boiling_points(), *volatility._boiling_points()]
+    assert listed == [parse_formula(formula).hill for formula in listed]

@@ -9,14 +9,14 @@ def main() -> None:
     # The matrices are thin: BLAS threads cost more than they save, and they starve other requests.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000, 20, 20)  # most of what a command makes lives until it ends
-    from thermobase.cli.app import app
+    from thermobase.cli.app import app_for
     from thermobase.errors import ThermobaseError
 
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
-        app(prog_name="thermobase")
+        app_for(sys.argv[1] if sys.argv[1:] else None)(prog_name="thermobase")
     except ThermobaseError as error:
         faults = error.details.get("faults", ())
         if len(faults) > 1:

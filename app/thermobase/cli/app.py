@@ -20,14 +20,7 @@ from thermobase.cli import (
 )
 from thermobase.cli.common import Server
 
-app = typer.Typer(
-    help="Standard thermodynamic functions of pure substances.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-for module in (
+_MODULES = (
     reading,
     browsing,
     identifiers,
@@ -38,8 +31,7 @@ for module in (
     assess,
     workbench,
     admin,
-):
-    app.add_typer(module.commands)
+)
 
 
 def _version(wanted: bool) -> None:
@@ -48,7 +40,6 @@ def _version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _common(
     server: Server = None,
     _shown: Annotated[
@@ -57,3 +48,27 @@ def _common(
 ) -> None:
     if server:
         os.environ["THERMOBASE_SERVER"] = server
+
+
+def app_for(word: str | None = None) -> typer.Typer:
+    """With the command of this name alone if there is one, since typer takes 0.05 s to prepare them all."""
+    app = typer.Typer(
+        help="Standard thermodynamic functions of pure substances.",
+        callback=_common,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.registered_commands = [
+        command
+        for module in _MODULES
+        for command in module.commands.registered_commands
+        if command.callback and word == (command.name or command.callback.__name__.replace("_", "-"))
+    ]
+    for module in () if app.registered_commands else _MODULES:
+        app.add_typer(module.commands)
+    return app
+
+
+app = app_for()

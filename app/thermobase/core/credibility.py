@@ -24,18 +24,21 @@ _PRESSURE_FACTOR = 0.4  # in log₁₀ p; sound tables are within 0.25 at the bo
 # These are the ones below 2000 K that some library confirms, which leaves out vapours that associate.
 _BOILING_POINTS = """
     B10H14 486.1, B5H9 333.2, BBr3 364.4, Br2 331.9, C2H5I 345.1, CH3I 315.6, CS2 319.1, Ca 1757.2,
-    Cd 1040.2, Cs 944.1, CsBr 1573.2, CsCl 1570.2, CsI 1553.2, CuF2 1949.2, Fe(CO)5 376.1, FeCl2 1296.2,
-    GaI3 613.1, H2O 373.1, H2O2 423.4, Hg 629.8, HgBr2 591.1, HgCl2 577.1, HgI2 624.1, I2 457.6, InBr 929.1,
-    K 1032.2, KBr 1708.2, KI 1596.2, KOH 1600.2, Li 1615.2, LiBr 1573.2, LiOH 1899.2, Mg 1363.2,
-    MgCl2 1685.2, MoF6 307.1, N2H4 386.7, N2O4 294.3, Na 1156.1, NbBr5 634.8, NbCl5 520.5, Ni(CO)4 316.1,
-    H2SO4 610.1, PbBr2 1165.2, PbCl2 1224.2, PbF2 1566.2, Rb 961.1, RbCl 1663.2, RbI 1573.2, S2Cl2 410.1,
-    SCl2 332.8, SiBr4 427.1, SiI4 560.5, SnBr2 912.1, SnBr4 478.1, SnCl2 896.1, SnCl4 387.3, SnI2 987.1,
-    Sr 1650.2, TaCl5 512.1, TiBr4 506.6, TiCl4 409.6, TiI4 650.1, UF4 1690.2, WCl6 610.1, WOCl4 503.1,
+    Cd 1040.2, Cs 944.1, BrCs 1573.2, ClCs 1570.2, CsI 1553.2, CuF2 1949.2, C5FeO5 376.1, Cl2Fe 1296.2,
+    GaI3 613.1, H2O 373.1, H2O2 423.4, Hg 629.8, Br2Hg 591.1, Cl2Hg 577.1, HgI2 624.1, I2 457.6, BrIn 929.1,
+    K 1032.2, BrK 1708.2, IK 1596.2, HKO 1600.2, Li 1615.2, BrLi 1573.2, HLiO 1899.2, Mg 1363.2,
+    Cl2Mg 1685.2, F6Mo 307.1, H4N2 386.7, N2O4 294.3, Na 1156.1, Br5Nb 634.8, Cl5Nb 520.5, C4NiO4 316.1,
+    H2O4S 610.1, Br2Pb 1165.2, Cl2Pb 1224.2, F2Pb 1566.2, Rb 961.1, ClRb 1663.2, IRb 1573.2, Cl2S2 410.1,
+    Cl2S 332.8, Br4Si 427.1, I4Si 560.5, Br2Sn 912.1, Br4Sn 478.1, Cl2Sn 896.1, Cl4Sn 387.3, I2Sn 987.1,
+    Sr 1650.2, Cl5Ta 512.1, Br4Ti 506.6, Cl4Ti 409.6, I4Ti 650.1, F4U 1690.2, Cl6W 610.1, Cl4OW 503.1,
     Zn 1180.2
 """
 
-MOLECULAR_BOILING_POINTS = {"P": 554, "S": 718, "As": 889, "Se": 958, "Te": 1261, "Bi": 1837, "Sb": 1860}
-"""In K, from the same handbook: the elements that boil to molecules such as S8 and As4. Arsenic sublimes."""
+MOLECULAR_BOILING_POINTS = {"P": 554, "S": 718, "As": 887, "Se": 958, "Te": 1261, "Bi": 1837, "Sb": 1860}
+"""In K, from the same handbook: the elements that boil to molecules such as S8 and As4.
+
+Arsenic sublimes, at the temperature of Gokcen, Bull. Alloy Phase Diagrams 10, 11.
+"""
 
 
 def atom_degeneracy(formula: Formula, S298: float) -> float | None:

@@ -7,7 +7,7 @@ import math
 from functools import cache
 
 from thermobase.core.elements import elements
-from thermobase.core.formula import Formula, parse_formula
+from thermobase.core.formula import Formula
 
 _REFRACTORY = 4000.0  # K; few compounds are still condensed above this at 1 bar
 _ROOM = 273.15
@@ -41,14 +41,15 @@ _TERMINAL = frozenset({"H", "D", "T", "F", "Cl", "Br", "I"})
 # Gases at room temperature whose tables reach below their normal boiling points, which are given in K
 # from the CRC Handbook of Chemistry and Physics, by way of the chemicals package.
 _LIQUEFIABLE = """
-    NH3 240, Cl2 239, SO2 263, H2S 214, HF 293, HBr 207, HI 238, H2Se 232, H2Te 271, AsH3 211, SbH3 256,
-    COS 223, C2N2 252, NOCl 268, SF4 233, SO2F2 218, Rn 211, C3H8 231, CH3Cl 249, CHClF2 232, CH2F2 221
+    H3N 240, Cl2 239, O2S 263, H2S 214, FH 293, BrH 207, HI 238, H2Se 232, H2Te 271, AsH3 211, H3Sb 256,
+    COS 223, C2N2 252, ClNO 268, F4S 233, F2O2S 218, Rn 211, C3H8 231, CH3Cl 249, CHClF2 232, CH2F2 221
 """
 
 
 def may_condense_below(formula: Formula) -> float:
     """In K; 0 for a radical, an ion, or a gas at room temperature whose boiling point is not listed.
 
+    >>> from thermobase.core.formula import parse_formula
     >>> [round(may_condense_below(parse_formula(text))) for text in ("CO2", "OH", "NH3", "C10H8", "NiO")]
     [0, 0, 240, 481, 4000]
     """
@@ -82,6 +83,9 @@ def _boiling_points() -> dict[str, float]:
 
 
 def by_hill_formula(table: str) -> dict[str, float]:
-    """The temperatures of a text such as "NH3 240, Cl2 239"."""
+    """The temperatures of a text such as "H3N 240, Cl2 239".
+
+    It has the formulas in Hill order already, since parsing them would load the elements for every look-up.
+    """
     pairs = (pair.split() for pair in table.split(","))
-    return {parse_formula(formula).hill: float(T) for formula, T in pairs}
+    return {hill: float(T) for hill, T in pairs}

@@ -29,6 +29,7 @@ from thermobase.workbench.fitting.layout import (
 )
 from thermobase.workbench.fitting.regression import SingularError
 from thermobase.workbench.fitting.signs import narrow_peaks, spikes
+from thermobase.workbench.fitting.weighting import first_weights, reweighed
 
 # Prices in χ². Maier and Kelley's three terms, which nearly every solid needs, cost what Akaike's criterion
 # asks. The others are set so that noise alone buys them in under 1 % of fits: a further term at 2.6
@@ -172,7 +173,7 @@ class _Search:
 
     def start(self, *layouts: Layout) -> JointSolution:
         """The first of these layouts that can be solved, with weights that have settled."""
-        weights, points = self.problem.first_weights(), self.problem.points
+        weights, points = first_weights(self.problem), self.problem.points
         phases = self.problem.evidence.phases(layouts[0])
         for members in self.problem.members if self.robust else ():
             for own in (members[phases[members] == index] for index in np.unique(phases[members])):
@@ -183,7 +184,7 @@ class _Search:
         raise SingularError
 
     def _reweighed(self, solution: JointSolution, searching: bool = True) -> JointSolution:
-        return self.problem.solve(solution.layout, self.problem.reweighed(solution, searching))
+        return self.problem.solve(solution.layout, reweighed(self.problem, solution, searching))
 
     def _relaxed(self, solution: JointSolution) -> JointSolution:
         """With θ picked anew from the whole grid. Those and a few others serve the next trials."""

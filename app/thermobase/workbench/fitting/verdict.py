@@ -13,6 +13,7 @@ from thermobase.workbench.fitting import scans
 from thermobase.workbench.fitting.joint_fit import JointFit
 from thermobase.workbench.fitting.signs import scatter
 from thermobase.workbench.fitting.types import FoundAnomaly
+from thermobase.workbench.fitting.weighting import reweighed
 
 MOST_OUTLIERS = 0.2
 """The part of the points beyond which the outliers are no accidents."""
@@ -140,7 +141,7 @@ def faults(fit: JointFit, names: Sequence[str]) -> Iterator[str]:
     """The reasons, if there are any, why the fit does not describe the points, each with what to do."""
     problem, solution = fit.problem, fit.solution
     points, used = problem.points, solution.weights.used
-    z = np.where(used, solution.residuals / problem.reweighed(solution, searching=True).sigma, 0.0)
+    z = np.where(used, solution.residuals / reweighed(problem, solution, searching=True).sigma, 0.0)
     relative = solution.residuals / np.maximum(np.abs(solution.fitted), 1e-30)
     for run in one_sided(points, z, 3.0):
         T, s = points.T[run], points.series[run[0]]

@@ -31,7 +31,7 @@ def rows(bench: Bench) -> Iterator[Row]:
         yield Row(work, ms(taken), f"{FIRST_START} s", taken / FIRST_START, at_most=1)
         yield _memory(server)
         with running_server(seeds, bench.folder) as small:
-            ours, theirs = medians(*(partial(_look_ups, one) for one in (server, small)), rounds=9)
+            ours, theirs = medians(*(partial(_look_ups, one) for one in (server, small)), rounds=60)
         yield _memory_with_kernels(server)
     work = "`GET …/functions?T=…` with every library; our time ÷ that with the seeds alone"
     yield Row(work, ms(ours / LOOK_UPS), ms(theirs / LOOK_UPS), ours / theirs, at_most=1.1)

@@ -8,7 +8,9 @@ import sys
 def main() -> None:
     # The matrices are thin: BLAS threads cost more than they save, and they starve other requests.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000, 20, 20)  # most of what a command makes lives until it ends
+    # Most of what a command makes lives until it ends, so a look-up ends before the first collection.
+    gc.set_threshold(600_000)
+    gc.callbacks.append(lambda *_: gc.set_threshold(50_000, 20, 20))
     from thermobase.cli.app import app_for
     from thermobase.errors import ThermobaseError
 

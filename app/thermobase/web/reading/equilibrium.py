@@ -13,18 +13,17 @@ from thermobase.core.constants import Array
 from thermobase.core.grids import round_step
 from thermobase.core.typed_values import read_temperature, read_temperature_step, scale_among
 from thermobase.core.units import SCALES
-from thermobase.errors import Invalid, ThermobaseError, TooLarge, Unavailable
-from thermobase.operations.collections import collections
+from thermobase.errors import Invalid, ThermobaseError, Unavailable
 from thermobase.operations.equilibrate.operation import EquilibriumAnswer, equilibrate
 from thermobase.operations.equilibrate.summary import SweptQuantity, by_abundance, describe_change, swept
 from thermobase.operations.equilibrate.typed_feed import split_names
-from thermobase.transport.problems import status_of
 from thermobase.transport.responses import CSV, read_response, to_json
 from thermobase.web.display import figures, typeset
 from thermobase.web.display.figures import Figure
 from thermobase.web.display.links import url
 from thermobase.web.handling.request import PageRequest
 from thermobase.web.handling.routing import Pages
+from thermobase.web.reading.calculators import MOST_ROWS, empty_form, refused
 
 pages = Pages()
 
@@ -51,7 +50,6 @@ _FIELDS = (
     "exclude",
 )
 _USUAL_RANGE = 300.0, 3000.0  # K
-_MOST_ROWS = 500
 _PLOTTED_POINTS = 300
 _MOST_LINES = 10
 _COLOURS = 7  # that static/plots.js has
@@ -63,12 +61,10 @@ _LEAST_LOG = -8
 @pages.get("/equilibrium", gated=True)
 def equilibrium(request: PageRequest) -> Response:
     catalog = request.catalog()
-    context: dict[str, Any] = {"answer": None, "error": None, "plots": [], "problems": _PROBLEMS}
-    context["collections"] = collections(request.service.catalog(catalog.revision))["items"]
-    context["options"] = request.options()
+    context = empty_form(request, catalog) | {"problems": _PROBLEMS}
     if not request.text("feed"):
         return request.page("equilibrium.html", **context)
-    most = min(_MOST_ROWS + 1, catalog.limits.max_equilibrium_points)
+    most = min(MOST_ROWS + 1, catalog.limits.max_equilibrium_points)
     limited = catalog.limited(replace(catalog.limits, max_equilibrium_points=most))
     try:
         asked = _arguments(request)
@@ -81,10 +77,7 @@ def equilibrium(request: PageRequest) -> Response:
     except Unavailable:
         raise
     except ThermobaseError as error:
-        context["error"] = error
-        if error.details.get("limit") in ("max_equilibrium_points", "max_temperatures"):
-            context["error"] = TooLarge(f"A page shows at most {_MOST_ROWS} rows. Choose a larger step.")
-        return request.page("equilibrium.html", status_of(error), **context)
+        return refused(request, "equilibrium.html", context, error)
     pinned = {
         "collection": request.text("collection") and ",".join(catalog.path),
         "revision": catalog.citation,

@@ -11,23 +11,21 @@ from thermobase.catalog.view import Catalog
 from thermobase.core.typed_values import read_pressure
 from thermobase.errors import Invalid, ThermobaseError, TooLarge, Unavailable
 from thermobase.operations import heat_balance as balances
-from thermobase.operations.collections import collections
 from thermobase.operations.common.declaration import Operation
 from thermobase.operations.common.typed import typed_temperature
 from thermobase.operations.ellingham import ellingham, shared_rows
 from thermobase.operations.predominance import predominance
 from thermobase.operations.vapor_pressure import Evaporation, vapor_pressure
-from thermobase.transport.problems import status_of
 from thermobase.transport.responses import CSV, read_response, to_json
 from thermobase.web.display.figures import Figure
 from thermobase.web.display.links import about, url
 from thermobase.web.handling.request import PageRequest
 from thermobase.web.handling.routing import Pages
 from thermobase.web.reading import process_plots as plots
+from thermobase.web.reading.calculators import MOST_ROWS, empty_form, refused
 
 pages = Pages()
 
-_MOST_ROWS = 500
 _GRID = ("T", "start", "stop", "step")
 _LIMITS = ("x_min", "x_max", "y_min", "y_max")
 
@@ -121,12 +119,11 @@ def _page(
     solve: Callable[[Catalog], Solved],
 ) -> Response:
     """The empty form until its first field is given; then the answer, as a page or with `format=csv`."""
-    catalog, options = request.catalog(), request.options()
-    context: dict[str, Any] = {"answer": None, "error": None, "plots": [], "options": options}
-    context["collections"] = collections(request.service.catalog(catalog.revision))["items"]
+    catalog = request.catalog()
+    context = empty_form(request, catalog)
     if not request.text(fields[0]):
         return request.page(template, **context)
-    most = min(_MOST_ROWS + 1, catalog.limits.max_temperatures)
+    most = min(MOST_ROWS + 1, catalog.limits.max_temperatures)
     try:
         if request.text("T") and "start" in fields and len(request.temperatures()["T"]) > most:
             raise TooLarge("", limit="max_temperatures")
@@ -136,10 +133,7 @@ def _page(
     except Unavailable:
         raise
     except ThermobaseError as error:
-        context["error"] = error
-        if error.details.get("limit") == "max_temperatures":
-            context["error"] = TooLarge(f"A page shows at most {_MOST_ROWS} rows. Choose a larger step.")
-        return request.page(template, status_of(error), **context)
+        return refused(request, template, context, error)
     path = request.http.scope["path"]
     if request.text("format") == "csv" and operation.sheet:
         name = f"{path.rpartition('/')[2]}-r{catalog.revision}.csv"

@@ -1,34 +1,29 @@
 """The reaction calculator."""
 
 from dataclasses import replace
-from typing import Any
 
 from fastapi import Response
 
 from thermobase.catalog.reactions import Reaction
-from thermobase.errors import ThermobaseError, TooLarge, Unavailable
-from thermobase.operations.collections import collections
+from thermobase.errors import ThermobaseError, Unavailable
 from thermobase.operations.reaction import reaction, reaction_at, reaction_grid
 from thermobase.transport.lost_plus import with_equation
-from thermobase.transport.problems import status_of
 from thermobase.web.display.links import url
 from thermobase.web.handling.request import PageRequest
 from thermobase.web.handling.routing import Pages
 from thermobase.web.reading import plots
+from thermobase.web.reading.calculators import MOST_ROWS, empty_form, refused
 
 pages = Pages()
-
-_MOST_ROWS = 500  # each is named in the address of the API call
 
 
 @pages.get("/reactions", gated=True)
 def calculator(request: PageRequest) -> Response:
     catalog, options = request.catalog(), request.options()
-    context: dict[str, Any] = {"answer": None, "error": None, "plots": [], "options": options}
-    context["collections"] = collections(request.service.catalog(catalog.revision))["items"]
+    context = empty_form(request, catalog)
     if not (equation := request.text("equation")):
         return request.page("reaction.html", **context)
-    limits = replace(request.limits, max_temperatures=min(_MOST_ROWS + 1, request.limits.max_temperatures))
+    limits = replace(request.limits, max_temperatures=min(MOST_ROWS + 1, request.limits.max_temperatures))
     try:
         asked = reaction.request(
             {"equation": equation, **options.taken_by(reaction), **request.temperatures()}
@@ -44,10 +39,7 @@ def calculator(request: PageRequest) -> Response:
     except Unavailable:
         raise
     except ThermobaseError as error:
-        context["error"] = error
-        if error.details.get("limit") == "max_temperatures":
-            context["error"] = TooLarge(f"A page shows at most {_MOST_ROWS} rows. Choose a larger step.")
-        return request.page("reaction.html", status_of(error), **context)
+        return refused(request, "reaction.html", context, error)
     figures, notes = plots.of_reaction(catalog, asked, answer)
     query = {
         "equation": equation,

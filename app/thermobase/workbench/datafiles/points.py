@@ -40,6 +40,16 @@ class Points:
     def is_enthalpy(self) -> Mask:
         return ~np.isnan(self.T_ref)
 
+    def usual_sizes(self) -> Array:
+        """Of one series in order of T: each |value| as the median of five neighbours has it.
+
+        An enthalpy's neighbours are compared per kelvin of their intervals.
+        """
+        span = np.where(self.is_enthalpy, np.abs(self.T - self.T_ref), 1.0)
+        padded = np.pad(np.abs(self.value) / np.maximum(span, 1e-3), 2, mode="edge")
+        sizes: Array = np.median(np.lib.stride_tricks.sliding_window_view(padded, 5), axis=1) * span
+        return sizes
+
     def refuse(self, faulty: Mask, cause: str) -> None:
         """Raise for the first faulty point, if there is one."""
         if faulty.any():

@@ -135,9 +135,7 @@ def uncertainties(points: Points, small: float) -> Array:
         members = np.flatnonzero(points.series == series)
         members = members[points.T[members].argsort(kind="stable")]
         part = points[members]
-        span = np.abs(part.T - part.T_ref) if part.is_enthalpy[0] else np.ones(len(part))
-        padded = np.pad(np.abs(part.value) / np.maximum(span, 1e-3), 2, mode="edge")
-        size = np.median(np.lib.stride_tricks.sliding_window_view(padded, 5), axis=1) * span
+        size = part.usual_sizes()
         size = np.hypot(size, small * np.quantile(size, 0.9, method="lower"))
         sigma[members] = np.where(np.isnan(part.u), ASSUMED * size, part.u)
     points.refuse(~(sigma > 1e-30), "the values here are zero, which leaves nothing to fit")

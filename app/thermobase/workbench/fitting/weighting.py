@@ -25,17 +25,14 @@ _ANOMALY_SCATTER = 0.02  # of the excess Cp, which depends on the sample and on 
 
 def first_weights(problem: JointProblem) -> Weights:
     """Before any fit: sizes from each point's neighbours, and no systematic errors."""
-    points, size = problem.points, np.zeros(len(problem.points))
-    for members in problem.members:
-        width = np.where(points.is_enthalpy, np.abs(points.T - points.T_ref), 1.0)[members]
-        padded = np.pad(np.abs(points.value[members]) / np.maximum(width, 1e-3), 2, mode="edge")
-        size[members] = np.median(np.lib.stride_tricks.sliding_window_view(padded, 5), axis=1) * width
-    sigma = np.zeros(len(points))
+    points, sigma = problem.points, np.zeros(len(problem.points))
     for s, members in enumerate(problem.members):
-        sigma[members] = _stated(problem, s, size[members], _SMALL[2])
+        sigma[members] = _stated(problem, s, points[members].usual_sizes(), _SMALL[2])
     points.refuse(~(sigma > 1e-30), "the values here are zero, which leaves nothing to fit")
     none = np.zeros(len(problem.members), bool)
-    return Weights(0 * size, sigma, _systematic(problem, problem.accuracy), np.ones(len(points), bool), none)
+    return Weights(
+        np.zeros(len(points)), sigma, _systematic(problem, problem.accuracy), np.ones(len(points), bool), none
+    )
 
 
 def _stated(problem: JointProblem, s: int, size: Array, small: float) -> Array:

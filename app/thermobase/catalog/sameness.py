@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from thermobase.catalog.index import serving
 from thermobase.catalog.view import Catalog
+from thermobase.core.elements import HYDROGEN_AND_HALOGENS
 from thermobase.core.formula import parse_formula
 from thermobase.core.nomenclature import known
 from thermobase.core.nomenclature.ions import NON_METALS
@@ -23,7 +24,6 @@ _WITH_ISOMERS = frozenset(
     """BHO BrO2 Br2O CClN CFN CNO CN2 C2N C2N2 ClO2 Cl2O Cl2O2 D2N2 FO2 F2N2 F2S2 HNO HNO2 HNO3 HOP HOS
     HO2S HO3 HN2O H2NO H2N2 H2N2O2 H3NO IO2 I2O""".split()  # noqa: SIM905
 )
-_ONE_BOND = frozenset({"H", "D", "T", "F", "Cl", "Br", "I"})
 _ONLY_A_STATE = frozenset({"c", "cr", "s", "l", "crystal", "ref"})
 _BRACKETED = re.compile(r"(.+?)\(([^()]*)\)")
 
@@ -139,7 +139,7 @@ def may_have_isomers(entry: Entry) -> bool:
         return True
     atoms = dict(entry.atoms)
     carbon = atoms.get("C", 0)
-    ends = sorted(count for symbol, count in atoms.items() if symbol in _ONE_BOND)
+    ends = sorted(count for symbol, count in atoms.items() if symbol in HYDROGEN_AND_HALOGENS)
     is_carbonate = atoms.get("O", 0) >= 3 * carbon and not atoms.keys() <= NON_METALS
     if not carbon or not ends or is_carbonate:
         return False

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from thermobase.core.nomenclature.spelling import GREEK
 from thermobase.errors import Invalid, quoted
 from thermobase.store.records import Entry
 
@@ -17,7 +18,6 @@ KINDS = {
 }
 STABLE = "stable"
 
-_GREEK = dict(zip("αβγδεκ", ("alpha", "beta", "gamma", "delta", "epsilon", "kappa"), strict=True))
 _STATE_MARK = re.compile(r"\((?:[gcls]|cr)\)$", re.IGNORECASE)
 
 
@@ -78,7 +78,7 @@ def select_phase(selection: Selection, phase: str | None) -> Selection:
 def phase_called(selection: Selection, phase: str) -> Selection | None:
     """By the phase's own name, then by the source's label for it, then by its kind."""
     phases, allowed, typed = selection.entry.phases, _allowed(selection), phase.strip()
-    wanted = "".join(_GREEK.get(letter, letter) for letter in typed.casefold())
+    wanted = "".join(GREEK.get(letter, letter) for letter in typed.casefold())
     tests = (
         lambda one: one.name == typed,
         lambda one: one.name.casefold() == wanted,

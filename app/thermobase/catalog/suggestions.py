@@ -25,7 +25,6 @@ MOST = 8
 
 _SLIPS = (("0", "O"), ("I", "l"), ("1", "l"))  # Fe203, AI2O3, NaC1
 _LIKENESS = 0.8  # one slip in five letters; at difflib's 0.6, lime is like lithium
-_PERIOD_ENDS = (2, 10, 18, 36, 54, 86, 118)
 _STATES = {"g": "a gas", "l": "a liquid", "s": "a solid", "c": "a solid or liquid"}
 
 
@@ -133,19 +132,9 @@ def _distance(one: dict[str, float], other: dict[str, float]) -> float | None:
         or other != {(gained if symbol == lost else symbol): n for symbol, n in one.items()}
     ):
         return None
-    across, down = abs(_column(lost) - _column(gained)), abs(_period(lost) - _period(gained))
+    old, new = elements()[lost], elements()[gained]
+    across, down = abs(old.group - new.group), abs(old.period - new.period)
     return 1 + 0.2 * down + 0.5 * across if (across, down) in ((0, 0), (0, 1), (0, 2), (1, 0)) else None
-
-
-def _period(symbol: str) -> int:
-    return next(row for row, end in enumerate(_PERIOD_ENDS) if elements()[symbol].number <= end)
-
-
-def _column(symbol: str) -> int:
-    """The group, in which the lanthanides and actinides count as 3."""
-    row, number = _period(symbol), elements()[symbol].number
-    place = number - (0, *_PERIOD_ENDS)[row]
-    return place if place <= min(row + 1, 2) else max(3, 18 - (_PERIOD_ENDS[row] - number))
 
 
 def _spelt_alike(catalog: Catalog, stem: str) -> Iterator[Entry]:

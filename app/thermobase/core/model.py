@@ -10,6 +10,7 @@ from thermobase.core.constants import BAR, T298, R
 from thermobase.core.segment import Segment
 
 PhaseKind = Literal["solid", "liquid", "gas"]
+DEFAULT_PHASE_NAMES = {"solid": "crystal", "liquid": "liquid", "gas": "gas"}
 
 _GRACE_LIMIT = 300.0
 """In K. Many sources start their ranges here and still mean them to give the values at 298.15 K."""

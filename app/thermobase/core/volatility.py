@@ -6,7 +6,7 @@ It decides only whether an answer about a gas carries a warning, and errs toward
 import math
 from functools import cache
 
-from thermobase.core.elements import elements
+from thermobase.core.elements import HYDROGEN_AND_HALOGENS, elements
 from thermobase.core.formula import Formula
 
 _REFRACTORY = 4000.0  # K; few compounds are still condensed above this at 1 bar
@@ -37,7 +37,6 @@ _WEIGHTS = {
 }
 _HYDROGEN_BONDS = {"O": 5.0, "N": 2.0}  # added for each such atom beside hydrogen: water, hydrazine
 _NETWORK_FORMERS = frozenset({"B", "Si", "P", "Ge", "As", "Se", "Te"})
-_TERMINAL = frozenset({"H", "D", "T", "F", "Cl", "Br", "I"})
 # Gases at room temperature whose tables reach below their normal boiling points, which are given in K
 # from the CRC Handbook of Chemistry and Physics, by way of the chemicals package.
 _LIQUEFIABLE = """
@@ -60,8 +59,8 @@ def may_condense_below(formula: Formula) -> float:
         return known
     if not atoms.keys() <= _WEIGHTS.keys():  # a metal
         return _REFRACTORY
-    others = atoms.keys() - _TERMINAL
-    if len(others) > 1 and others & _NETWORK_FORMERS and not atoms.keys() & _TERMINAL:  # SiO, B2O3, BN
+    others = atoms.keys() - HYDROGEN_AND_HALOGENS
+    if len(others) > 1 and others & _NETWORK_FORMERS and others == atoms.keys():  # SiO, B2O3, BN
         return _REFRACTORY
     if (
         sum(elements()[symbol].number * count for symbol, count in atoms.items()) % 2

@@ -8,7 +8,16 @@ from itertools import pairwise
 
 from thermobase.core import forms
 from thermobase.core.constants import BAR, T298
-from thermobase.core.model import FitErrors, Model, Phase, PhaseKind, SourceRange, index_at_298, served_from
+from thermobase.core.model import (
+    DEFAULT_PHASE_NAMES,
+    FitErrors,
+    Model,
+    Phase,
+    PhaseKind,
+    SourceRange,
+    index_at_298,
+    served_from,
+)
 from thermobase.core.segment import Segment
 from thermobase.core.standard import StandardValues, standard_model
 from thermobase.core.tabulated import from_table
@@ -16,7 +25,6 @@ from thermobase.documents.schema import Document, PhaseEntry, SegmentEntry, Valu
 
 _LIQUID = re.compile(r"\b(liquid|liq|melt|molten)\b|^l$", re.IGNORECASE)
 _GAS = re.compile(r"\b(gas|vapou?r)\b|^g$", re.IGNORECASE)
-_DEFAULT_NAMES = {"solid": "crystal", "liquid": "liquid", "gas": "gas"}
 
 
 @dataclass
@@ -54,7 +62,7 @@ def phase_kind(document: Document, phase: PhaseEntry) -> PhaseKind:
 
 
 def phase_name(document: Document, phase: PhaseEntry) -> str:
-    return phase.name or _DEFAULT_NAMES[phase_kind(document, phase)]
+    return phase.name or DEFAULT_PHASE_NAMES[phase_kind(document, phase)]
 
 
 def translated_ranges(document: Document) -> Iterator[TranslatedRange]:
@@ -106,7 +114,7 @@ def translate_standard(document: Document) -> Model:
         _uncertainty(standard.S298),
         _uncertainty(standard.H298_H0),
     )
-    return standard_model(_DEFAULT_NAMES[kind], kind, values, document.gas_constant)
+    return standard_model(DEFAULT_PHASE_NAMES[kind], kind, values, document.gas_constant)
 
 
 def _standard_kind(document: Document) -> PhaseKind:

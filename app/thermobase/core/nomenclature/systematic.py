@@ -10,7 +10,7 @@ from functools import cache
 from itertools import chain, product
 from typing import NamedTuple
 
-from thermobase.core.elements import elements
+from thermobase.core.elements import NOBLE_GASES, elements
 from thermobase.core.formula import Formula, format_count, parse_formula
 from thermobase.core.nomenclature import ions
 from thermobase.core.nomenclature.meaning import Meaning
@@ -18,7 +18,6 @@ from thermobase.core.nomenclature.spelling import respell
 
 _DIATOMIC = frozenset({"H", "D", "T", "N", "O", "F", "Cl", "Br", "I"})
 _HALOGENS = frozenset(one.formula for one in ions.HALIDES.values())
-_NOBLE = frozenset({"He", "Ne", "Ar", "Kr", "Xe", "Rn"})
 _MIXED_VAPOURS = frozenset({"C", "P", "S", "As", "Se", "Sb", "Te", "Bi"})
 _STOCK = re.compile(r"\s*\(\s*([ivx]+(?:\s*[,/]\s*[ivx]+)?|\+[1-8]|[1-8]\+)\s*\)\s*|[ -]([iv]+)[ -]")
 _WATER = (0.5, 1.5, *range(1, 13), 18)
@@ -86,7 +85,7 @@ def _element(words: list[str]) -> Meaning | None:
     formula = Formula.of({symbol: size}).hill
     if count or sizes:
         return Meaning((formula,), mark="g" if size == 1 else None, formula=formula)
-    return Meaning((formula,), mark=None if symbol in _DIATOMIC | _NOBLE else "c", formula=formula)
+    return Meaning((formula,), mark=None if symbol in _DIATOMIC | NOBLE_GASES else "c", formula=formula)
 
 
 def _hydrate(dry: Meaning | None, prefix: str) -> Meaning | None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from thermobase.core.formula import Formula, normalise, parse_formula
 from thermobase.core.model import PhaseKind
+from thermobase.core.nomenclature.spelling import GREEK
 from thermobase.errors import Invalid, TooLarge, quoted
 from thermobase.formats.common.columns import Unreadable
 from thermobase.formats.common.species import plain
@@ -27,7 +28,6 @@ _KINDS: dict[str, PhaseKind] = {
     **dict.fromkeys(("l", "liq", "liquid", "melt", "molten", "ж", "жидк", "fl", "flüssig"), "liquid"),
     **dict.fromkeys(("g", "gas", "gaseous", "v", "vap", "vapor", "vapour", "ig", "г", "газ"), "gas"),
 }
-_GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "κ": "kappa"}
 _DISSOLVED = re.compile(r"aq\w*|a[io]|[-+][0-9]?a|р-р|soln|solution")
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(33, 127)}
 _BRACKETS = {"<>": "s", "〈〉": "s", "⟨⟩": "s", "{}": "l", "()": "g"}  # Kubaschewski's
@@ -63,7 +63,7 @@ def phase_words(text: str) -> PhaseWords:
             kinds.add(kind)
             names += [f"{'crystal' if kind == 'solid' else kind} {numbered[2]}"] if numbered else []
         elif word.lower() != "phase":
-            names.append(_GREEK.get(word, word if word.isupper() else word.lower()))
+            names.append(GREEK.get(word, word if word.isupper() else word.lower()))
     if len(kinds) > 1:
         raise Unreadable(f"The phase {quoted(text)} is more than one; give each a row of its own.")
     return PhaseWords(next(iter(kinds), "solid" if names else None), " ".join(names))

@@ -47,7 +47,7 @@ _ROLES = {
 _PATTERNS = {role: re.compile(rf"(?:{names})(?=$|[ ,;(/*:])") for role, names in _ROLES.items()}
 _RANGE_OF = re.compile(r"t ?(?:1|min) ?(?:-|to|\.\.+) ?t ?(?:2|max)")
 _QUANTITIES = {"H298_H0": "H", "Ht": "H", "DfH": "H", "S": "Cp", "Cp298": "Cp"}
-_TEMPERATURES = ("low", "high", "Tt", "range")
+TEMPERATURE_ROLES = ("low", "high", "Tt", "range")
 _DECORATION = re.compile(
     r"[°⊖⦵]|(?<=\b[a-g]) (?=[0-9](?![0-9e^.]))|\^\(?[o0θ]\)?"
     r"|(?<=\b[hs])[oθ](?![a-z])|(?<=[δf][hg])[oθ]|(?<=cp),? ?m\b"
@@ -105,7 +105,7 @@ def meaning_of(header: str) -> ColumnMeaning | None:
     role, match = max(matches, key=lambda found: found[1].end())
     rest = text[match.end() :].strip(" ,;:")
     unit = None
-    if role in _TEMPERATURES:
+    if role in TEMPERATURE_ROLES:
         unit = unit_in(rest, "T")
     elif role in _QUANTITIES:
         unit = molar_unit(rest, _QUANTITIES[role])

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from thermobase.errors import Invalid, quoted
 from thermobase.formats.common.tables import CP_UNITS, chosen_cp_unit, molar_unit, text_of, units_in
 from thermobase.formats.handbook.equation import CpEquation, CpTerm, equation_in, has_equation, takes_celsius
-from thermobase.formats.handbook.headings import ColumnMeaning, meaning_of
+from thermobase.formats.handbook.headings import TEMPERATURE_ROLES, ColumnMeaning, meaning_of
 from thermobase.formats.options import TableOptions
 from thermobase.workbench.base import listed, question
 from thermobase.workbench.datafiles.headers import ColumnUnit, unit_in
@@ -50,7 +50,6 @@ _EXAMPLES = {
     "range": ["Range (K)", "Range (°C)"],
 }
 _RENAMING = re.compile(r"([0-9]{1,3}) *= *(.+)", re.DOTALL)
-_TEMPERATURES = ("low", "high", "Tt", "range")
 _WIDEST = 200
 
 
@@ -157,7 +156,7 @@ def _settle_units(layout: TableLayout, rows: Sequence[Row]) -> None:
     if not {"high", "range", "Tt"} & columns.keys():
         text = "No column gives the upper limit of each range. Which one holds it?"
         raise question(text, "column", [f"{len(layout.headers)}=T2 (K)"], row=layout.header_row)
-    limits = [columns[role] for role in _TEMPERATURES if role in columns]
+    limits = [columns[role] for role in TEMPERATURE_ROLES if role in columns]
     scales = {meaning.unit for _, meaning in limits if meaning.unit}
     cells = (text_of(cell_at(cells, number)) for number, _ in limits for _, cells in rows)
     if not scales and (
@@ -168,7 +167,7 @@ def _settle_units(layout: TableLayout, rows: Sequence[Row]) -> None:
         if role not in _EXAMPLES or meaning.unit:
             continue
         quantity = "Cp" if role in ("S", "Cp298") else "H"
-        units = list(scales) if role in _TEMPERATURES else units_in(layout.prose, quantity)
+        units = list(scales) if role in TEMPERATURE_ROLES else units_in(layout.prose, quantity)
         if meaning.unclear or len(units) != 1:
             sign = "-" if meaning.sign < 0 else ""
             examples = [*(sign + example for example in _EXAMPLES[role]), "ignore"]

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from thermobase.core.constants import ATM, T298
 from thermobase.core.findings import Finding
-from thermobase.core.model import index_at_298, served_from
+from thermobase.core.model import DEFAULT_PHASE_NAMES, index_at_298, served_from
 from thermobase.core.segment import Segment
 from thermobase.documents.data import DocumentData, exponent_key
 from thermobase.formats.base import Record, Skipped
@@ -21,7 +21,6 @@ from thermobase.workbench.base import rounded
 
 _ADJOINING = 1.0  # K: tables print 298–1073 and 1074–1500, or 933 and 933.5, for one transition
 _TRANSITION, _OWN = "then ht", "of each phase"  # what DfH and S are on a later row, as a header can say it
-_KIND_NAMES = {"solid": "crystal", "liquid": "liquid", "gas": "gas"}
 _STANDARD = {"DfH": "DfH298", "S": "S298", "Cp298": "Cp298", "H298_H0": "H298_H0"}
 _UNSOURCED = "An imported table of heat capacity coefficients that names no source."
 
@@ -229,7 +228,7 @@ def _labels(pieces: Sequence[list[_Link]]) -> Iterator[tuple[str | None, bool]]:
         elif row is main or (row.phase == main.phase and not own and row.low < main.high):
             yield None, False  # a second record of this id is then listed as a repeat or a conflict
         else:
-            kind = _KIND_NAMES[row.phase.kind or "solid"]
+            kind = DEFAULT_PHASE_NAMES[row.phase.kind or "solid"]
             other = kind if row.phase.kind != main.phase.kind else own or f"from-{row.low:g}K"
             yield f"{row.spelling}({row.phase.name.replace(' ', '-') or other})", True
 
@@ -305,7 +304,7 @@ def _phases(piece: list[_Link], standard: PhaseRow | None) -> list[DocumentData]
         if phases and (_is_gas(row) or (words in (last, PhaseWords(last.kind)) and not link.heat > 0)):
             phases[-1]["segments"].append(segment)
             continue
-        name = "gas" if _is_gas(row) else words.name or _KIND_NAMES[words.kind or "solid"]
+        name = "gas" if _is_gas(row) else words.name or DEFAULT_PHASE_NAMES[words.kind or "solid"]
         phase = {
             "name": numbered(name, [one["name"] for one in phases]),
             "kind": words.kind,

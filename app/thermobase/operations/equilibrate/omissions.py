@@ -8,12 +8,12 @@ import numpy as np
 from thermobase.catalog.notes import describe_ranges
 from thermobase.catalog.view import Catalog
 from thermobase.core.constants import BAR, T298, Array, R
+from thermobase.core.elements import NOBLE_GASES
 from thermobase.core.equilibrium.system import Equilibria
 from thermobase.core.sequence import PhaseSequence
 from thermobase.store.records import Entry
 
-_NOBLE = frozenset({"He", "Ne", "Ar", "Kr", "Xe", "Rn"})
-_NONMETALS = _NOBLE | {"H", "D", "T", "C", "N", "O", "F", "Cl", "Br", "I", "S", "Se", "P"}
+_NONMETALS = NOBLE_GASES | {"H", "D", "T", "C", "N", "O", "F", "Cl", "Br", "I", "S", "Se", "P"}
 _REFRACTORY = frozenset({"Ti", "Zr", "Hf", "V", "Nb", "Ta", "Th", "U"})
 _PARTNERS = {"C": _REFRACTORY | {"Cr", "Mo", "W"}, "N": _REFRACTORY} | dict.fromkeys(
     ("O", "S", "F", "Cl", "Br", "I")

@@ -25,7 +25,6 @@ pages = Pages()
 _PAGE = 25
 _LONG_PAGE = 50
 _FURTHEST = 10**9  # an offset beyond every list
-_PERIOD_ENDS = (2, 10, 18, 36, 54, 86, 118)
 
 
 @cache
@@ -33,16 +32,11 @@ def _periodic_table() -> list[tuple[Element, int, int]]:
     """Each element with its row and column. D and T stand beside H, and the f block in rows 9 and 10."""
     cells = []
     for element in elements().values():
-        row, end = next((row, end) for row, end in enumerate(_PERIOD_ENDS, 1) if element.number <= end)
-        place = element.number - (0, *_PERIOD_ENDS)[row - 1]
+        row, column = element.period, element.group
         if element.symbol in ("D", "T"):
             column = 4 + (element.symbol == "T")
-        elif place <= min(row, 2):
-            column = place
-        elif row >= 6 and place <= 17:
-            row, column = row + 3, place
-        else:
-            column = 18 - (end - element.number)
+        elif row >= 6 and column == 3:
+            row, column = row + 3, element.place
         cells.append((element, row, column))
     return sorted(cells, key=lambda cell: cell[1:])
 
